@@ -7,7 +7,7 @@ from qegen.api.check_request import CheckRequest
 from qegen.language.general_reading import read_general
 from qegen.language.normal_form import NormalForm
 from qegen.language.reading import read_statement
-from qegen.proofs.forms import forms_of, read_family
+from qegen.proofs.quartic.forms import forms_of, read_family
 from qegen.support.errors import InputError
 from qegen.support.verdicts import Domain
 

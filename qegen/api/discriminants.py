@@ -6,8 +6,8 @@ from typing import Any
 
 from qegen.api.options import read_domain
 from qegen.api.results import Result
-from qegen.proofs.forms import read_family
-from qegen.proofs.substitution import Discriminant, discriminants_at
+from qegen.proofs.quartic.forms import read_family
+from qegen.proofs.quartic.substitution import Discriminant, discriminants_at
 from qegen.support.verdicts import Domain
 
 

@@ -19,12 +19,12 @@ from qegen.language.reading import read_statement
 from qegen.language.sentences.problem import Problem
 from qegen.language.sentences.recognition import read_problem
 from qegen.language.sum_terms import NeedsGeneralReading
-from qegen.proofs.certificate_writing import certificate_of, certificate_text
-from qegen.proofs.forms import forms_of, read_family
-from qegen.proofs.outline import OutlineWriter
 from qegen.proofs.progressions import Progression
-from qegen.proofs.search import DEFAULT_SECONDS, Proof, ProofSearch
-from qegen.proofs.witnesses import Witness
+from qegen.proofs.quartic.certificate_writing import certificate_of, certificate_text
+from qegen.proofs.quartic.forms import forms_of, read_family
+from qegen.proofs.quartic.search import DEFAULT_SECONDS, Proof, ProofSearch
+from qegen.proofs.quartic.table_outline import OutlineWriter
+from qegen.proofs.quartic.witnesses import Witness
 from qegen.support.deadline import check_timeout, run_limited
 from qegen.support.errors import InputError, Unfinished
 from qegen.support.verdicts import Domain

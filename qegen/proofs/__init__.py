@@ -1,1 +1,1 @@
-"""Statements for all n: the search, certificates and best constants."""
+"""The search for certificates, and proofs written for people."""

@@ -5,9 +5,9 @@ import pytest
 import sympy
 
 import qegen
-from qegen.proofs.forms import forms_of, read_family
-from qegen.proofs.outline import region_text
-from qegen.proofs.search import ProofSearch
+from qegen.proofs.quartic.forms import forms_of, read_family
+from qegen.proofs.quartic.search import ProofSearch
+from qegen.proofs.quartic.table_outline import region_text
 from tests.proofs.families import EXAMPLE_2, EXAMPLE_12, ODD_N, STORED, proved
 
 EXAMPLE_4 = "-n(n-1) P4 + 4(n-1) P3 P1 + (n^2-3n+3) P2^2 - 2n P2 P1^2 + P1^4"

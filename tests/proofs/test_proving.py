@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import qegen
-from qegen.proofs import search
+from qegen.proofs.quartic import search
 from qegen.support import deadline
 from tests import oracle
 from tests.proofs.families import EXAMPLE_2, EXAMPLE_12, ODD_N, STORED, proved

@@ -12,11 +12,11 @@ from qegen.algebra.factoring import factored
 from qegen.algebra.field import RATIONALS, real_root
 from qegen.algebra.formula import truth
 from qegen.algebra.ring import Ring
-from qegen.proofs.columns import fails_at
-from qegen.proofs.discriminant_tables import DiscriminantTable, FormInN
-from qegen.proofs.factors import CONTEXT, Factor, J, N, W
 from qegen.proofs.progressions import Progression, between, complement
-from qegen.proofs.regions import Cut, Region
+from qegen.proofs.quartic.columns import fails_at
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, FormInN
+from qegen.proofs.quartic.factors import CONTEXT, Factor, J, N, W
+from qegen.proofs.quartic.regions import Cut, Region
 from qegen.verifier import claimed_trees as verify_trees
 from qegen.verifier import reading as verify_reading
 from qegen.verifier import rebuilt_tables as verify_tests

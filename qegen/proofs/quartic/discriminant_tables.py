@@ -17,8 +17,8 @@ from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.algebra.ring import Ring
 from qegen.compiler.derive.quartic import sign_conditions
 from qegen.compiler.native.qe4 import discriminants
-from qegen.proofs.factors import NOUGHT, ONE, Factor, J, N, T, product_signs
-from qegen.proofs.regions import HALF_LINE, WHOLE_LINE, ClaimedSigns, Region, from_n
+from qegen.proofs.quartic.factors import NOUGHT, ONE, Factor, J, N, T, product_signs
+from qegen.proofs.quartic.regions import HALF_LINE, WHOLE_LINE, ClaimedSigns, Region, from_n
 
 # A numerator and a denominator.
 PolynomialRatio = tuple[fmpq_mpoly, fmpq_mpoly]

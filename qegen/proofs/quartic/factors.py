@@ -20,7 +20,7 @@ from qegen.algebra.multivariate import degree_in
 from qegen.algebra.ring import Ring
 from qegen.algebra.roots import sign
 from qegen.algebra.shifting import common_sign
-from qegen.proofs.regions import Corner, Cut, End, Range, Region
+from qegen.proofs.quartic.regions import Corner, Cut, End, Range, Region
 
 # The variables of the search, under the names that certificates give them: n, the running block
 # size j, the parameter k, the value t, and the field's generator w.

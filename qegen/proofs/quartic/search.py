@@ -11,12 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
-from qegen.proofs.columns import failing_spans, failing_window, fails_at, values_in
-from qegen.proofs.cuts import CutPlanner
-from qegen.proofs.discriminant_tables import ONES, DiscriminantTable, FormInN
 from qegen.proofs.progressions import Progression, complement, covered_runs, stretches
-from qegen.proofs.regions import Cut, ProofNode, Region, from_n
-from qegen.proofs.witnesses import Witness, along_a_track, in_a_cell, merit
+from qegen.proofs.quartic.columns import failing_spans, failing_window, fails_at, values_in
+from qegen.proofs.quartic.cuts import CutPlanner
+from qegen.proofs.quartic.discriminant_tables import ONES, DiscriminantTable, FormInN
+from qegen.proofs.quartic.regions import Cut, ProofNode, Region, from_n
+from qegen.proofs.quartic.witnesses import Witness, along_a_track, in_a_cell, merit
 from qegen.support.deadline import Deadline
 from qegen.support.errors import Unfinished
 from qegen.support.verdicts import Verdict

@@ -13,9 +13,9 @@ from qegen.algebra.formula import ANY_SIGN, ZERO, Signs
 from qegen.algebra.multivariate import degree_in
 from qegen.algebra.rationals import to_fmpq
 from qegen.algebra.roots import sample_points
-from qegen.proofs.discriminant_tables import DiscriminantTable
-from qegen.proofs.factors import J_INDEX, Factor, J, K, N, T, W
-from qegen.proofs.regions import ClaimedSigns, Corner, Region, corner_at
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable
+from qegen.proofs.quartic.factors import J_INDEX, Factor, J, K, N, T, W
+from qegen.proofs.quartic.regions import ClaimedSigns, Corner, Region, corner_at
 
 # Wider than 1, and an unlikely distance between two parallel curves.
 CELL_WIDTH = Fraction(18, 17)

@@ -10,8 +10,8 @@ from qegen.algebra.ring import Ring
 from qegen.language.normal_form import NormalForm
 from qegen.language.reading import read_statement
 from qegen.language.syntax.spellings import folded, with_connectives
-from qegen.proofs.discriminant_tables import FormInN
-from qegen.proofs.factors import CONTEXT, ONE, K, N, W
+from qegen.proofs.quartic.discriminant_tables import FormInN
+from qegen.proofs.quartic.factors import CONTEXT, ONE, K, N, W
 from qegen.support.errors import InputError
 from qegen.support.verdicts import Domain
 from qegen.symmetric.power_sums import QUARTIC

@@ -20,10 +20,10 @@ from qegen.algebra.shifting import common_sign
 from qegen.compiler.native import qe4 as quartic
 from qegen.language.normal_form import NormalForm
 from qegen.language.plain_formulas import WrittenPolynomial, read_polynomial
-from qegen.proofs.discriminant_tables import PolynomialRatio
-from qegen.proofs.factors import CONTEXT, NOUGHT, ONE, J, K, T, W, product_signs
-from qegen.proofs.forms import forms_of
-from qegen.proofs.outline import product_text
+from qegen.proofs.quartic.discriminant_tables import PolynomialRatio
+from qegen.proofs.quartic.factors import CONTEXT, NOUGHT, ONE, J, K, T, W, product_signs
+from qegen.proofs.quartic.forms import forms_of
+from qegen.proofs.quartic.table_outline import product_text
 from qegen.support.errors import InputError
 
 _MOST_LETTERS = 4

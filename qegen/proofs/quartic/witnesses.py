@@ -11,13 +11,13 @@ from functools import partial
 from math import inf
 
 from qegen.algebra.rationals import simplest_between
-from qegen.proofs.columns import Span, failing_spans, fails_at
-from qegen.proofs.cuts import CutPlanner, threshold
-from qegen.proofs.discriminant_tables import DiscriminantTable
-from qegen.proofs.factors import Factor
 from qegen.proofs.progressions import Progression, between
-from qegen.proofs.regions import ProofNode, Region, corner_at
-from qegen.proofs.sweeps import CELL_WIDTH, cell_walls, keeps_wide_cells
+from qegen.proofs.quartic.columns import Span, failing_spans, fails_at
+from qegen.proofs.quartic.cuts import CutPlanner, threshold
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable
+from qegen.proofs.quartic.factors import Factor
+from qegen.proofs.quartic.regions import ProofNode, Region, corner_at
+from qegen.proofs.quartic.sweeps import CELL_WIDTH, cell_walls, keeps_wide_cells
 
 _MOST_NODES = 200
 _MOST_RETREATS = 12

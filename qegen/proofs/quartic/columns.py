@@ -7,10 +7,10 @@ from math import floor, isqrt
 
 from qegen.algebra.rationals import simplest_between, to_fmpq
 from qegen.algebra.roots import Algebraic, point_between, sample_points
-from qegen.proofs.discriminant_tables import DiscriminantTable, PolynomialRatio
-from qegen.proofs.factors import J_INDEX, K_INDEX, NOUGHT, ONE, N
 from qegen.proofs.progressions import Progression
-from qegen.proofs.regions import corner_at
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, PolynomialRatio
+from qegen.proofs.quartic.factors import J_INDEX, K_INDEX, NOUGHT, ONE, N
+from qegen.proofs.quartic.regions import corner_at
 
 Span = tuple[int, int]
 Window = tuple[Algebraic | None, Algebraic | None]

@@ -13,10 +13,18 @@ from math import ceil, floor, isqrt
 
 from qegen.algebra.rationals import simplest_between
 from qegen.algebra.roots import Algebraic, sample_points
-from qegen.proofs.discriminant_tables import DiscriminantTable
-from qegen.proofs.factors import CONTEXT, J_INDEX, K_INDEX, Factor
-from qegen.proofs.regions import Cut, ProofNode, Range, RealCut, Region, from_n, line_through
-from qegen.proofs.sweeps import sweep
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable
+from qegen.proofs.quartic.factors import CONTEXT, J_INDEX, K_INDEX, Factor
+from qegen.proofs.quartic.regions import (
+    Cut,
+    ProofNode,
+    Range,
+    RealCut,
+    Region,
+    from_n,
+    line_through,
+)
+from qegen.proofs.quartic.sweeps import sweep
 
 _AXES = ((1, 0), (0, 1), (1, -1))
 _FEW_LINES = 12

@@ -6,12 +6,12 @@ from typing import Any
 from qegen.algebra.digits import fraction_text, integer_text
 from qegen.algebra.formula import RELATION_OF_SIGNS
 from qegen.language.normal_form import NormalForm
-from qegen.proofs.discriminant_tables import DiscriminantTable
-from qegen.proofs.factors import J, N
-from qegen.proofs.regions import ClaimedSigns, Cut, ProofNode
-from qegen.proofs.search import Proof
-from qegen.proofs.sweeps import CELL_WIDTH
-from qegen.proofs.witnesses import Witness
+from qegen.proofs.quartic.discriminant_tables import DiscriminantTable
+from qegen.proofs.quartic.factors import J, N
+from qegen.proofs.quartic.regions import ClaimedSigns, Cut, ProofNode
+from qegen.proofs.quartic.search import Proof
+from qegen.proofs.quartic.sweeps import CELL_WIDTH
+from qegen.proofs.quartic.witnesses import Witness
 from qegen.verifier.certificate import FORMAT, VERSION
 
 

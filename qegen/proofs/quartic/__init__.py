@@ -1,0 +1,1 @@
+"""Proofs of quartic forms for all n by the signs of discriminants: certificates of version 1."""
