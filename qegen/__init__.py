@@ -27,10 +27,11 @@ _NAMES_OF_MODULE = {
     "qegen.api.prove": ["prove"],
     "qegen.api.rectify": ["RectifyResult", "rectify"],
     "qegen.api.verify": ["verify"],
-    "qegen.proofs.progressions": ["Progression"],
+    "qegen.algebra.progressions": ["Progression"],
 }
 
 if TYPE_CHECKING:
+    from qegen.algebra.progressions import Progression
     from qegen.api.best import best
     from qegen.api.best_result import BestResult, End
     from qegen.api.bound import BoundResult, bound
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
     from qegen.api.prove import prove
     from qegen.api.rectify import RectifyResult, rectify
     from qegen.api.verify import verify
-    from qegen.proofs.progressions import Progression
 
 __all__ = [
     "BestResult",

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from qegen.algebra.digits import integer_text
+from qegen.algebra.progressions import Progression, set_text
 from qegen.api.results import Decision, Result, labelled, optional_keys
 from qegen.decide.point_text import variables_text
 from qegen.language.normal_form import NormalForm
-from qegen.proofs.progressions import Progression, set_text
 from qegen.support.errors import printable
 from qegen.support.verdicts import Domain, Verdict
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from qegen.algebra.digits import integer_text
+from qegen.algebra.progressions import Progression
 from qegen.algebra.rationals import to_fraction
 from qegen.api.check_result import CheckResult, Reading, check_result, witness_text
 from qegen.api.options import read_domain
@@ -19,7 +20,6 @@ from qegen.language.reading import read_statement
 from qegen.language.sentences.problem import Problem
 from qegen.language.sentences.recognition import read_problem
 from qegen.language.sum_terms import NeedsGeneralReading
-from qegen.proofs.progressions import Progression
 from qegen.proofs.quartic.certificate_writing import certificate_of, certificate_text
 from qegen.proofs.quartic.forms import forms_of, read_family
 from qegen.proofs.quartic.search import DEFAULT_SECONDS, Proof, ProofSearch

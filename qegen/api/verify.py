@@ -6,10 +6,10 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+from qegen.algebra.progressions import Progression, between, complement
 from qegen.api.options import read_domain
 from qegen.api.proof_results import VerifyResult, set_facts, statement_facts
 from qegen.language.normal_form import NormalForm
-from qegen.proofs.progressions import Progression, between, complement
 from qegen.support.deadline import run_limited
 from qegen.support.errors import InputError, UndecidedError, Unfinished
 from qegen.verifier.certificate import FORMAT, VERSION, check_certificate

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from qegen.algebra.factoring import factored
 from qegen.algebra.field import RATIONALS, real_root
 from qegen.algebra.formula import truth
+from qegen.algebra.progressions import Progression, between, complement
 from qegen.algebra.ring import Ring
-from qegen.proofs.progressions import Progression, between, complement
 from qegen.proofs.quartic.columns import fails_at
 from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, FormInN
 from qegen.proofs.quartic.factors import CONTEXT, Factor, J, N, W

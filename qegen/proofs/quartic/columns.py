@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import pairwise
 from math import floor, isqrt
 
+from qegen.algebra.progressions import Progression
 from qegen.algebra.rationals import simplest_between, to_fmpq
 from qegen.algebra.roots import Algebraic, point_between, sample_points
-from qegen.proofs.progressions import Progression
 from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, PolynomialRatio
 from qegen.proofs.quartic.factors import J_INDEX, K_INDEX, NOUGHT, ONE, N
 from qegen.proofs.quartic.regions import corner_at

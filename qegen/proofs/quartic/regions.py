@@ -12,7 +12,7 @@ from math import ceil, floor, gcd, lcm
 from typing import Literal, NamedTuple
 
 from qegen.algebra.formula import Signs
-from qegen.proofs.progressions import Progression, between
+from qegen.algebra.progressions import Progression, between
 
 Corner = tuple[int, int, int]
 End = tuple[int, int]

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
-from qegen.proofs.progressions import Progression, complement, covered_runs, stretches
+from qegen.algebra.progressions import Progression, complement, covered_runs, stretches
 from qegen.proofs.quartic.columns import failing_spans, failing_window, fails_at, values_in
 from qegen.proofs.quartic.cuts import CutPlanner
 from qegen.proofs.quartic.discriminant_tables import ONES, DiscriminantTable, FormInN

@@ -10,8 +10,8 @@ from fractions import Fraction
 from functools import partial
 from math import inf
 
+from qegen.algebra.progressions import Progression, between
 from qegen.algebra.rationals import simplest_between
-from qegen.proofs.progressions import Progression, between
 from qegen.proofs.quartic.columns import Span, failing_spans, fails_at
 from qegen.proofs.quartic.cuts import CutPlanner, threshold
 from qegen.proofs.quartic.discriminant_tables import DiscriminantTable
