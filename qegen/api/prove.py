@@ -29,8 +29,8 @@ from qegen.support.deadline import check_timeout, run_limited
 from qegen.support.errors import InputError, Unfinished
 from qegen.support.verdicts import Domain
 from qegen.symmetric.intervals import Interval, IntervalEnd
-from qegen.verifier.certificate import check_certificate
 from qegen.verifier.reading import CertificateTooLarge, Rejected
+from qegen.verifier.version_1.certificate import check_certificate
 
 # The rest of a time limit is for checking and writing what the search has found.
 _SHARE_OF_SEARCH = 0.6

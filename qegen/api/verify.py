@@ -12,8 +12,8 @@ from qegen.api.proof_results import VerifyResult, set_facts, statement_facts
 from qegen.language.normal_form import NormalForm
 from qegen.support.deadline import run_limited
 from qegen.support.errors import InputError, UndecidedError, Unfinished
-from qegen.verifier.certificate import FORMAT, VERSION, check_certificate
 from qegen.verifier.reading import Rejected, Values
+from qegen.verifier.version_1.certificate import FORMAT, VERSION, check_certificate
 
 _MOST_BYTES = 32 << 20
 _BOM = "\ufeff"

@@ -17,11 +17,11 @@ from qegen.proofs.quartic.columns import fails_at
 from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, FormInN
 from qegen.proofs.quartic.factors import CONTEXT, Factor, J, N, W
 from qegen.proofs.quartic.regions import Cut, Region
-from qegen.verifier import claimed_trees as verify_trees
 from qegen.verifier import reading as verify_reading
-from qegen.verifier import rebuilt_tables as verify_tests
-from qegen.verifier import signs as verify_signs
 from qegen.verifier.reading import Values
+from qegen.verifier.version_1 import claimed_trees as verify_trees
+from qegen.verifier.version_1 import rebuilt_tables as verify_tests
+from qegen.verifier.version_1 import signs as verify_signs
 from tests import oracle
 
 small = st.integers(-4, 4)

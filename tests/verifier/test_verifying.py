@@ -217,7 +217,7 @@ def test_the_verifier_imports_nothing_of_the_search():
     )
     imported = [
         f"{node.module}.{name.name}"
-        for path in (Path(qegen.__file__).parent / "verifier").glob("*.py")
+        for path in (Path(qegen.__file__).parent / "verifier/version_1").glob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("qegen")
         for name in node.names

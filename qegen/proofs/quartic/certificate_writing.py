@@ -12,7 +12,7 @@ from qegen.proofs.quartic.regions import ClaimedSigns, Cut, ProofNode
 from qegen.proofs.quartic.search import Proof
 from qegen.proofs.quartic.sweeps import CELL_WIDTH
 from qegen.proofs.quartic.witnesses import Witness
-from qegen.verifier.certificate import FORMAT, VERSION
+from qegen.verifier.version_1.certificate import FORMAT, VERSION
 
 
 def certificate_of(family: NormalForm, proof: Proof) -> dict[str, Any]:

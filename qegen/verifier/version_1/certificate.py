@@ -16,10 +16,16 @@ from qegen.language.reading import read_statement
 from qegen.language.statement import Link, Statement
 from qegen.support.errors import InputError
 from qegen.verifier import reading as read
-from qegen.verifier.claimed_trees import check_cell, check_track, check_tree, cover, overlap
 from qegen.verifier.reading import RING, Rejected, Values, degree, require
-from qegen.verifier.rebuilt_tables import ClaimedForm, RebuiltTable
-from qegen.verifier.signs import VerifierRing, clip
+from qegen.verifier.version_1.claimed_trees import (
+    check_cell,
+    check_track,
+    check_tree,
+    cover,
+    overlap,
+)
+from qegen.verifier.version_1.rebuilt_tables import ClaimedForm, RebuiltTable
+from qegen.verifier.version_1.signs import VerifierRing, clip
 
 FORMAT = "qegen-certificate"
 VERSION = 1

@@ -8,8 +8,16 @@ from typing import Any
 
 from qegen.verifier import reading as read
 from qegen.verifier.reading import RING, Values, require
-from qegen.verifier.rebuilt_tables import RebuiltTable
-from qegen.verifier.signs import EVERY_SIGN, ClaimedRegion, Point, blend, clip, edges, vertices
+from qegen.verifier.version_1.rebuilt_tables import RebuiltTable
+from qegen.verifier.version_1.signs import (
+    EVERY_SIGN,
+    ClaimedRegion,
+    Point,
+    blend,
+    clip,
+    edges,
+    vertices,
+)
 
 _UNITS = ((0, 1, 0, 0, 0), (0, 0, 1, 0, 0), (0, 0, 0, 0, 0))
 

@@ -11,7 +11,7 @@ from qegen.algebra import checked
 from qegen.reference import published as paper
 from qegen.verifier import reading as read
 from qegen.verifier.reading import RING, degree, require
-from qegen.verifier.signs import EVERY_SIGN, REALS, Signs, VerifierRing
+from qegen.verifier.version_1.signs import EVERY_SIGN, REALS, Signs, VerifierRing
 
 Claims = dict[str, Signs]
 
