@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from qegen.algebra.formula import Atom, Signs, all_of, atoms
+from qegen.algebra.rational_functions import RationalFunction
 from qegen.algebra.ring import Ring
-from qegen.compiler.derive.bounds.rational_functions import RationalFunction
 from qegen.real.elimination.case_tree import CaseTree
 from qegen.real.elimination.prenex import theta_facts
 from qegen.real.elimination.quantifiers import Eliminator

@@ -7,9 +7,9 @@ with the denominator k + P or k + u P. A lower bound gives a k that keeps this p
 from collections.abc import Sequence
 from dataclasses import replace
 
+from qegen.algebra.rational_functions import RationalFunction
 from qegen.compiler.derive.bounds.expressions import ExpressionWriter, multiple, raised, summed
 from qegen.compiler.derive.bounds.lower_bound import ParametricPolynomial, at_least_one, lower_bound
-from qegen.compiler.derive.bounds.rational_functions import RationalFunction
 from qegen.support.errors import InputError
 
 

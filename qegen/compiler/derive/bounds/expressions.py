@@ -14,10 +14,10 @@ from qegen.algebra import checked
 from qegen.algebra.digits import fraction_text
 from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.algebra.printing import polynomial_text
+from qegen.algebra.rational_functions import RationalFunction
 from qegen.algebra.rationals import to_fraction
 from qegen.algebra.terms import SYMPY
 from qegen.compiler.derive.bounds.lower_bound import ParametricPolynomial
-from qegen.compiler.derive.bounds.rational_functions import RationalFunction
 from qegen.language.syntax.names import read_name
 from qegen.support.errors import InputError
 

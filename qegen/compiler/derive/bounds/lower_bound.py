@@ -18,10 +18,10 @@ from qegen.algebra import checked
 from qegen.algebra.formula import NEGATIVE, POSITIVE, ZERO, all_of
 from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.algebra.printing import polynomial_text
+from qegen.algebra.rational_functions import RationalFunction
 from qegen.algebra.ring import Ring
 from qegen.algebra.terms import EXPLICIT
 from qegen.compiler.derive.bounds.assumptions import Assumptions
-from qegen.compiler.derive.bounds.rational_functions import RationalFunction
 from qegen.language.plain_formulas import read_formula, read_polynomial
 from qegen.language.syntax.names import read_name
 from qegen.real.elimination.prenex import elimination_ring, imported_formula

@@ -4,10 +4,10 @@ from flint import fmpq
 
 from qegen.algebra import dense
 from qegen.algebra.field import from_algebraic, roots_over_field, to_algebraic
+from qegen.algebra.rational_functions import RationalFunction
 from qegen.algebra.roots import Algebraic
 from qegen.compiler.derive.bounds.expressions import ExpressionWriter, multiple, raised, summed
 from qegen.compiler.derive.bounds.lower_bound import ParametricPolynomial, depressed
-from qegen.compiler.derive.bounds.rational_functions import RationalFunction
 from qegen.support.errors import InputError
 
 # A value and the condition for it.
