@@ -30,6 +30,9 @@ _serial_numbers = count()
 class BallNumber:
     """Mixes with exact numbers under + - * / ** and the comparisons, which are all exact."""
 
+    # The highest precision to try, for this number and for all that are made from it.
+    most_bits = _MOST_BITS
+
     def __init__(
         self,
         enclose: Callable[..., arb],
@@ -65,7 +68,7 @@ class BallNumber:
             return -(-self).root(index) if self.sign() else BallNumber.of(0)
         # The root of U/L is an integer over L, and that integer is a root of U L^(index-1).
         sizes = 1 + (self._upper + (index - 1) * self._lower) // index, self._lower
-        return BallNumber(lambda x: x.root(index), (self,), sizes, (object(), index))
+        return BallNumber(lambda x: _root(x, index), (self,), sizes, (object(), index))
 
     def sign(self) -> int:
         return self._sign
@@ -75,8 +78,8 @@ class BallNumber:
         steps = self._steps()
         degree = prod(dict(step._extension for step in steps).values())
         gap = (degree - 1) * self._upper + self._lower
-        precision = 128
-        while precision <= _MOST_BITS:
+        precision, most = 128, min(step.most_bits for step in steps)
+        while precision <= most:
             with ctx.workprec(precision):
                 ball = _last_ball(steps)
                 if ball > 0 or ball < 0:
@@ -84,6 +87,8 @@ class BallNumber:
                 if abs(ball) < arb(2) ** -gap:
                     return 0
             precision *= 2
+        if most < _MOST_BITS:
+            raise Unfinished("two numbers that are too long to write out could not be told apart")
         raise Unfinished("a sum of too many different roots could not be told from zero")
 
     def _steps(self) -> list["BallNumber"]:
@@ -151,6 +156,10 @@ class BallNumber:
                     return float(ball)
             precision *= 2
         return 0.0
+
+
+def _root(ball: arb, index: int) -> arb:
+    return ball.root(index) if index < 1 << 31 else (ball.log() / index).exp()
 
 
 def _last_ball(steps: list[BallNumber]) -> arb:

@@ -57,7 +57,7 @@ class ExpansionState:
         self.radicals: tuple[Radical, ...] = ()
         self.budget = reading_budget()
         self.power_sums = 4
-        self.auxiliaries = 0
+        self.auxiliaries = self.totals = 0
         self._known: dict[object, Number] = {}
 
     def root(self, radicand: Number, index: int) -> Number:

@@ -13,12 +13,14 @@ from typing import Any
 
 from qegen.algebra.balls import BallNumber
 from qegen.algebra.field import Exact, FieldNumber, simplified
+from qegen.algebra.long_powers import PowerProduct, long_power
 from qegen.algebra.rationals import rational_root
 from qegen.algebra.roots import sign
 from qegen.language.constants import Number, exact_root, numbered_root
 from qegen.language.sum_terms import free_indices, orbit, orbit_key, term_orderings
 from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node
+from qegen.support.limits import MAX_DEGREE
 
 CountedValues = Sequence[tuple[Exact, int]]
 
@@ -68,6 +70,8 @@ class Evaluator:
             return total if basis == "P" else total / self._n
         if k > self._n:
             return 0
+        if k == self._n:
+            return self._product(self._blocks)
         # The coefficients of the product of (1 + value t)^count.
         series: list[Any] = [1] + [0] * k
         for value, count in self._blocks:
@@ -83,7 +87,7 @@ class Evaluator:
             for self._arrangement in arrangements:
                 terms.append((self.value(node.operand), repeats))
             self._arrangement = outer
-            self._known[key] = _combined(node, terms)
+            self._known[key] = self._combined(node, terms)
         return self._known[key]
 
     def _over_indices(self, node: ast.BigOperator) -> Number:
@@ -106,11 +110,27 @@ class Evaluator:
                     self._at = outer | dict(zip(node.over.indices, chosen, strict=True))
                     values.append((self.value(node.operand), ways))
         self._at = outer
-        return self._known.setdefault(key, _combined(node, values))
+        return self._known.setdefault(key, self._combined(node, values))
+
+    def _combined(self, operator: ast.BigOperator, terms: Sequence[tuple[Any, int]]) -> Number:
+        if isinstance(operator, ast.BigSum):
+            return _plain(sum(value * times for value, times in terms))
+        if isinstance(operator, ast.BigProduct):
+            return self._product(terms)
+        return _OPERATIONS[operator.joining](*(value for value, _ in terms))
+
+    def _product(self, factors: Sequence[tuple[Any, int]]) -> Number:
+        return _plain(prod(self._raised(value, Fraction(times)) for value, times in factors))
+
+    def _raised(self, base: Any, exponent: Fraction) -> Any:
+        return _power(base, exponent)
 
 
 class SignEvaluator(Evaluator):
-    """Its irrational roots are `BallNumber`s, so that any number of them costs little."""
+    """Its irrational roots are `BallNumber`s, so that any number of them costs little.
+
+    So are its powers that are too long to write out.
+    """
 
     def __init__(
         self, point: CountedValues, variables: Sequence[str], values: Mapping[str, Exact]
@@ -131,23 +151,45 @@ class SignEvaluator(Evaluator):
             return None
         return value.sign() if isinstance(value, BallNumber) else sign(value)
 
+    def signs_at_each(self, left: Node, right: Node) -> set[int | None]:
+        """Return the signs as an index that belongs to no sum stands for each variable in turn."""
+        signs, indices = set(), free_indices(left) | free_indices(right)
+        for block in range(len(self._blocks) if indices else 1):
+            self._at = dict.fromkeys(indices, block)
+            signs.add(self.sign(left, right))
+        return signs
+
+    def is_defined(self, *trees: Node) -> bool:
+        try:
+            for tree in trees:
+                self.value(tree)
+        except (ZeroDivisionError, _NegativeRadicand):
+            return False
+        return True
+
     def value(self, node: Node) -> Any:
         match node:
             case ast.Power():
                 base, exponent = self.value(node.left), self._exact.value(node.right)
                 assert isinstance(exponent, Fraction)
-                return _plain(self._root(base, exponent.denominator) ** exponent.numerator)
+                return _plain(self._raised(base, exponent))
             case ast.Factorial():
                 return self._exact.value(node)
             case ast.RootOf():
                 return _apart(super().value(node))
         return super().value(node)
 
+    def _raised(self, base: Any, exponent: Fraction) -> Any:
+        if exponent.denominator % 2 == 0 and base < 0:
+            raise _NegativeRadicand
+        size = max(abs(exponent.numerator), exponent.denominator)
+        if size > MAX_DEGREE or isinstance(base, PowerProduct):
+            return long_power(base, exponent)
+        return self._root(base, exponent.denominator) ** exponent.numerator
+
     def _root(self, radicand: Any, index: int) -> Any:
         if index == 1:
             return radicand
-        if index % 2 == 0 and radicand < 0:
-            raise _NegativeRadicand
         if (root := rational_root(radicand, index)) is not None:
             return root
         # Equal roots are made once, since each one multiplies the cost of showing a zero.
@@ -169,12 +211,6 @@ def _apart(number: Exact) -> Any:
 
 def _plain(number: Any) -> Any:
     return number if isinstance(number, BallNumber) else simplified(number)
-
-
-def _combined(operator: ast.BigOperator, terms: Sequence[tuple[Any, int]]) -> Number:
-    if isinstance(operator, ast.BigSum):
-        return _plain(sum(value * times for value, times in terms))
-    return _plain(prod(_power(value, Fraction(times)) for value, times in terms))
 
 
 def _binomial(top: Any, lower: Fraction) -> Exact:

@@ -78,7 +78,7 @@ def read_general(
         translation=translation,
         summed=len(writer.summed),
         remarks=tuple(dict.fromkeys((*roles.notes, *word_notes(roles.parameters, named), *notes))),
-        undefined=_undefined_note(translation),
+        undefined=undefined_note(translation),
         domain=domain,
     )
     return replace(form, domain="nonneg") if _is_on_orthant(form) else form
@@ -120,8 +120,9 @@ def _doubts(
             )
 
 
-def _undefined_note(translation: Translation) -> tuple[str, ...]:
+def undefined_note(translation: Translation, *, has_even_root: bool = False) -> tuple[str, ...]:
     relations = {x.relation for term in translation.terms for x in term.defined}
+    relations |= {">="} if has_even_root else set()
     causes = {"!=": "a denominator vanishes", ">=": "an even root has a negative radicand"}
     where = " or ".join(cause for relation, cause in causes.items() if relation in relations)
     return (f"the points where {where} are left out",) if where else ()

@@ -14,7 +14,7 @@ A statement claims its links at the points of a domain that meet its conditions.
 a sign, and in what they refuse. An equation that fixes the scale is in `symmetric.scaling`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from qegen.algebra.checked import integer_roots
@@ -140,11 +140,7 @@ class NormalForm:
             return
         ring = Ring(self.links[0].difference.ring, self.links[0].difference.field)
         roots = {n for divisor in statement.divisors for n in integer_roots(ring.norm(divisor), 0)}
-        if poles := sorted(n for n in roots if n >= start):
-            raise InputError(
-                f"a denominator vanishes at n = {', '.join(map(integer_text, poles))}: "
-                f"start later, with --from {integer_text(poles[-1] + 1)}"
-            )
+        refuse_poles(roots, start)
 
     def no_point_error(self, n: int) -> InputError:
         """Return the refusal of a statement that is about no point at this n."""
@@ -171,6 +167,14 @@ class NormalForm:
                 zeros += ", for any order of the variables"
             notes.append(f"the points where a denominator vanishes are left out: {zeros}")
         return tuple(notes)
+
+
+def refuse_poles(roots: Iterable[int], start: int) -> None:
+    if poles := sorted(n for n in roots if n >= start):
+        raise InputError(
+            f"a denominator vanishes at n = {', '.join(map(integer_text, poles))}: "
+            f"start later, with --from {integer_text(poles[-1] + 1)}"
+        )
 
 
 def no_point_message(domain: Domain, conditions: Sequence[str], needs: Sequence[str]) -> str:

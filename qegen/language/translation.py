@@ -5,7 +5,7 @@ ring, an auxiliary. Its definition is kept as data, so that a caller may split c
 resultants or quantify over it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -17,7 +17,7 @@ from qegen.algebra.formula import Atom, atom
 from qegen.algebra.metered import FactoredQuotient
 from qegen.algebra.printing import Radical
 from qegen.algebra.rationals import rational_root, to_fmpq, to_fraction
-from qegen.algebra.ring import Ring
+from qegen.algebra.ring import THETA, Ring
 from qegen.language.constants import ExpansionState, Restart, restarting
 from qegen.language.expansion import Expander
 from qegen.language.syntax import ast
@@ -38,6 +38,12 @@ class TranslatedTerm(NamedTuple):
     numerator: fmpq_mpoly
     denominator: tuple[tuple[fmpq_mpoly, int], ...]
     defined: tuple[Atom[fmpq_mpoly], ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        """The variables that stand in it, or in what keeps it defined."""
+        others = (*(factor for factor, _ in self.denominator), *(x.subject for x in self.defined))
+        return names_in(self.numerator).union(*map(names_in, others))
 
     @property
     def divisor(self) -> fmpq_mpoly:
@@ -93,10 +99,10 @@ def translate(
         values = [expander.term(tree) for tree in trees]
         ring = Ring.of((*names, *(x.name for x in expander.auxiliaries)), shared.field)
         auxiliaries = tuple(
-            x._replace(operands=tuple(_moved(operand, ring) for operand in x.operands))
+            x._replace(operands=tuple(moved_term(operand, ring) for operand in x.operands))
             for x in expander.auxiliaries
         )
-        moved = tuple(_moved(value, ring) for value in values)
+        moved = tuple(moved_term(value, ring) for value in values)
         return Translation(ring, shared.radicals, auxiliaries, moved)
 
     return restarting(expand)
@@ -107,11 +113,20 @@ def names_in(polynomial: fmpq_mpoly) -> set[str]:
     return {name for name, degree in degrees if degree > 0}
 
 
-def _moved(term: TranslatedTerm, ring: Ring) -> TranslatedTerm:
+def moved_term(term: TranslatedTerm, ring: Ring, renamed: Mapping[str, str] = {}) -> TranslatedTerm:
+    """Bring a term into a ring that has its variables, by their own names or by new ones."""
+
+    def moved(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        if not renamed:
+            return polynomial.project_to_context(ring.context)
+        names: dict[str | int, str | int]
+        names = {x: renamed.get(x, x) for x in (THETA, *names_in(polynomial))}
+        return polynomial.project_to_context(ring.context, names)
+
     return TranslatedTerm(
-        term.numerator.project_to_context(ring.context),
-        tuple((factor.project_to_context(ring.context), k) for factor, k in term.denominator),
-        tuple(Atom(x.subject.project_to_context(ring.context), x.signs) for x in term.defined),
+        moved(term.numerator),
+        tuple((moved(factor), k) for factor, k in term.denominator),
+        tuple(Atom(moved(x.subject), x.signs) for x in term.defined),
     )
 
 

@@ -42,7 +42,7 @@ def resolve_subscripts(
 
 
 def resolve_for_each(
-    trees: Sequence[Node], index: str, n: int, parameters: Collection[str], budget: Budget
+    trees: Sequence[Node], index: str, n: int | None, parameters: Collection[str], budget: Budget
 ) -> list[Node]:
     """Resolve the subscripts of trees in which the index belongs to no sum."""
     trees = [without_dots(tree) for tree in trees]
