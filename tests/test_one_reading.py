@@ -11,6 +11,7 @@ import z3
 
 import qegen
 from tests.constants.test_best import interval
+from tests.matrices import seeds
 
 NONNEG = {"domain": "nonneg"}
 
@@ -186,7 +187,7 @@ def test_check_against_z3(seed):
         assert checked(case, n, k) == case.verdict(n, k, case.is_form(n, k)), (case, n, k)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20, in_ci=40))
 def test_best_at_one_n_against_check(seed):
     random = Random(seed)
     case, n = random_case(random, SCALES)
@@ -201,7 +202,7 @@ def test_best_at_one_n_against_check(seed):
             assert (checked(case, n, k) == "holds") == holds, (case, n, k)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(12, in_ci=30))
 def test_best_for_every_n_against_check_and_prove(seed):
     random = Random(seed)
     (case, _), start = random_case(random, SCALES), random.choice([1, 2])

@@ -1,7 +1,6 @@
 """The decision at run time agrees with root isolation by FLINT, in every language and build."""
 
 import math
-import os
 import subprocess
 from dataclasses import replace
 from functools import cache
@@ -21,10 +20,10 @@ from tests.compiler.c_harness import WARNINGS
 from tests.compiler.rows_harness import Request, ask
 from tests.giac import run_giac
 from tests.line_cases import exists_between, hard_rows
+from tests.matrices import only_in_ci
 
 COEFFICIENTS = [f"c{i}" for i in range(28)]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-in_ci = pytest.mark.skipif(not os.environ.get("CI"), reason="the longer matrix runs in CI")
 
 
 def question(degrees, condition, low="a", high="b", includes=(True, True)):
@@ -110,10 +109,12 @@ def test_c_is_right_on_every_path(tool, tmp_path, file):
     ("compiler", "options"),
     [
         ("gcc", ["-O0", *SANITIZERS, "-DPROBE_NO_INT128", "-DPROBE_NO_FILTER"]),
-        pytest.param("clang", ["-O1", "-DROUNDING=FE_TOWARDZERO", "-frounding-math"], marks=in_ci),
-        pytest.param("gcc", ["-O2", "-DROUNDING=FE_UPWARD", "-frounding-math"], marks=in_ci),
-        pytest.param("gcc", ["-O3", "-march=native", "-ffp-contract=fast"], marks=in_ci),
-        pytest.param("tcc", ["-DPROBE_NO_FILTER"], marks=in_ci),
+        pytest.param(
+            "clang", ["-O1", "-DROUNDING=FE_TOWARDZERO", "-frounding-math"], marks=only_in_ci
+        ),
+        pytest.param("gcc", ["-O2", "-DROUNDING=FE_UPWARD", "-frounding-math"], marks=only_in_ci),
+        pytest.param("gcc", ["-O3", "-march=native", "-ffp-contract=fast"], marks=only_in_ci),
+        pytest.param("tcc", ["-DPROBE_NO_FILTER"], marks=only_in_ci),
     ],
     ids=["sanitized-narrow-exact", "to-zero", "upward", "fused", "tcc"],
 )
@@ -129,7 +130,7 @@ def test_other_builds_agree(tool, tmp_path, compiler, options):
     [
         "g++ -std=c++11 -fsyntax-only",
         "clang -std=c99 -DPROBE_NO_INT128 -fsyntax-only",
-        pytest.param("gcc -std=c99 -O2", marks=in_ci),
+        pytest.param("gcc -std=c99 -O2", marks=only_in_ci),
     ],
 )
 def test_it_compiles_without_a_warning(tool, tmp_path, file, build):
@@ -170,8 +171,8 @@ def test_no_integer_outgrows_its_place_and_no_call_its_room(tool, tmp_path):
     ("file", "build"),
     [
         ("plain", "gcc -O0"),
-        pytest.param("plain", "clang -O3", marks=in_ci),
-        pytest.param("general", "gcc -O1", marks=in_ci),
+        pytest.param("plain", "clang -O3", marks=only_in_ci),
+        pytest.param("general", "gcc -O1", marks=only_in_ci),
     ],
 )
 def test_only_widely_spread_doubles_take_the_larger_stack(tool, tmp_path, file, build):

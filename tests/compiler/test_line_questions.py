@@ -1,7 +1,6 @@
 """Which quantifiers are left for run time, and that the right questions are put for them."""
 
 import itertools
-import os
 import random
 from fractions import Fraction
 
@@ -14,6 +13,7 @@ from qegen.compiler.derive.source_file import source_checkers
 from qegen.compiler.driver import source_files
 from qegen.compiler.ir.procedure import is_question
 from tests.compiled import hard_points, in_c, in_python, is_nonnegative, polynomial
+from tests.matrices import seeds
 from tests.test_compiled_examples import answers
 
 
@@ -100,7 +100,7 @@ def _random_body(generator, depth):
     return f"{left} {relation} 0", f"{left} {'==' if relation == '=' else relation} 0"
 
 
-@pytest.mark.parametrize("seed", range(4 if os.environ.get("CI") else 1))
+@pytest.mark.parametrize("seed", seeds(1, in_ci=4))
 def test_random_formulas_agree_with_z3_when_every_variable_is_left(monkeypatch, seed):
     monkeypatch.setattr(quantified, "_STEPS", 0)
     generator, t, left = random.Random(seed), z3.Real("t"), 0

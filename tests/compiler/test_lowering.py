@@ -2,7 +2,6 @@
 
 import ctypes
 import itertools
-import os
 import random
 import subprocess
 from fractions import Fraction
@@ -14,6 +13,7 @@ from qegen.compiler.derive.source_file import source_checkers
 from qegen.compiler.driver import source_files
 from tests.compiled import checker_of, hard_points, in_python
 from tests.giac import run_giac
+from tests.matrices import IN_CI, seeds
 from tests.source_programs import determinant, random_source, shaped, sign
 
 ZERO_DENOMINATOR = -4
@@ -33,7 +33,7 @@ def answer(function, *arguments):
         return "zero" if "by zero" in str(error) else "negative"
 
 
-@pytest.mark.parametrize("seed", range(8 if os.environ.get("CI") else 1))
+@pytest.mark.parametrize("seed", seeds(1, in_ci=8))
 def test_random_programs(tool, tmp_path, seed):
     text, meanings = random_source(seed, 12)
     checkers, generator = source_checkers(text, "probe.qe"), random.Random(seed)
@@ -134,7 +134,7 @@ def test_symmetric_forms_of_low_degree(form, relation, domain):
     checker = checker_of(f"{form} {relation} 0", domain == "nonneg")
     function = in_python(checker)
     assert checker.parameters == ("a", "b", "n")
-    counts = (1, 2, 3, 4, 5, 7, 20, 1000) if os.environ.get("CI") else (1, 2, 3, 7)
+    counts = (1, 2, 3, 4, 5, 7, 20, 1000) if IN_CI else (1, 2, 3, 7)
     for a, b, n in itertools.product((-1, 0, 3), (-1, 1), counts):
         text = f"{form.replace('a', f'({a})').replace('b', f'({b})')} {relation} 0"
         assert function(a, b, n) is qegen.check(text, n=n, domain=domain).holds, (text, n)

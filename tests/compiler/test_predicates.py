@@ -1,7 +1,6 @@
 """Programs as they are written, in every tier and language, against exact fractions."""
 
 import math
-import os
 import platform
 import random
 import re
@@ -26,13 +25,13 @@ from tests.compiled import checker_of, hard_points
 from tests.compiler.c_harness import WARNINGS
 from tests.compiler.rows_harness import Request, ask, compiled, output, requests_for
 from tests.giac import run_giac
+from tests.matrices import only_in_ci
 from tests.point_sets import KINDS, PREDICATES, rows_of
 
 HERE = Path(__file__).parent
 GEOMETRY = (HERE.parents[1] / "examples" / "geometry" / "geometry.qe").read_text()
 SANITIZED = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 ZERO_DENOMINATOR = -4
-slow = pytest.mark.skipif(not os.environ.get("CI"), reason="the longer matrix runs in CI")
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="the flag is for x86-64")
 
 
@@ -142,13 +141,13 @@ def build(*command, runner=(), marks=()):
         build("tcc"),
         build("gcc", "-O1", "-march=native", "-ffp-contract=fast", "-DROUNDING=FE_TOWARDZERO"),
         build("gcc", "-O0", *SANITIZED, "-DPROBE_NO_INT128"),
-        build("tcc", "-DROUNDING=FE_UPWARD", marks=slow),
-        build("tcc", "-DROUNDING=FE_DOWNWARD", marks=slow),
-        build("gcc", "-O0", *SANITIZED, "-DPROBE_NO_FILTER", marks=slow),
-        build("gcc", "-O0", "-DFLUSH_TO_ZERO", marks=(slow, on_x86)),
-        build("clang", "-O1", "-ffinite-math-only", marks=slow),
-        build("g++", "-O3", "-march=native", "-std=c++11", *WARNINGS, marks=slow),
-        build("i686-linux-gnu-gcc", "-O0", "-static", runner=["qemu-i386"], marks=slow),
+        build("tcc", "-DROUNDING=FE_UPWARD", marks=only_in_ci),
+        build("tcc", "-DROUNDING=FE_DOWNWARD", marks=only_in_ci),
+        build("gcc", "-O0", *SANITIZED, "-DPROBE_NO_FILTER", marks=only_in_ci),
+        build("gcc", "-O0", "-DFLUSH_TO_ZERO", marks=(only_in_ci, on_x86)),
+        build("clang", "-O1", "-ffinite-math-only", marks=only_in_ci),
+        build("g++", "-O3", "-march=native", "-std=c++11", *WARNINGS, marks=only_in_ci),
+        build("i686-linux-gnu-gcc", "-O0", "-static", runner=["qemu-i386"], marks=only_in_ci),
     ],
 )
 def test_every_build_gives_the_exact_signs(tool, tmp_path, command, runner):
@@ -181,7 +180,7 @@ def test_each_kind_of_input_takes_its_tier(tool, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "compiler", ["gcc -O0", *(pytest.param(x, marks=slow) for x in ("gcc -O3", "tcc"))]
+    "compiler", ["gcc -O0", *(pytest.param(x, marks=only_in_ci) for x in ("gcc -O3", "tcc"))]
 )
 @pytest.mark.parametrize(
     ("text", "truth"),
@@ -209,7 +208,7 @@ def test_only_widely_spread_doubles_take_the_wide_stack(tool, tmp_path, compiler
     assert max(stacks[:2]) < usual <= 32 and max(stacks[:2]) < min(stacks[2:]) <= max(stacks) < wide
 
 
-@pytest.mark.parametrize("compiler", ["gcc -O0", pytest.param("gcc -O3", marks=slow)])
+@pytest.mark.parametrize("compiler", ["gcc -O0", pytest.param("gcc -O3", marks=only_in_ci)])
 def test_the_predicates_stay_within_their_stack(tool, tmp_path, compiler):
     name, *options = compiler.split()
     program, requests = compiled(GEOMETRY), geometry_requests()

@@ -1,6 +1,5 @@
 """Best constants with no symmetry, with roots and with conditions."""
 
-import os
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -16,8 +15,8 @@ from qegen.constants.any_statement import general_intervals
 from qegen.constants.by_elimination import eliminated_intervals
 from qegen.constants.extreme_points import RoughBound
 from qegen.language.general_reading import read_general
+from tests.matrices import IN_CI, seeds
 
-IN_CI = bool(os.environ.get("CI"))
 LINES = Path(__file__).with_name("known_constants.txt").read_text().splitlines()
 KNOWN = [[x.strip() for x in line.split("|")] for line in LINES if not line.startswith("#")]
 
@@ -132,7 +131,7 @@ def is_inside(result, k):
     return any(is_within(lower, -1) and is_within(upper, 1) for lower, upper in result.intervals)
 
 
-@pytest.mark.parametrize("seed", range(8 if IN_CI else 3))
+@pytest.mark.parametrize("seed", seeds(3, in_ci=8))
 def test_each_end_against_z3_check_and_elimination(seed):
     random = Random(seed)
     left = " + ".join(f"{random.choice([1, 2, 3, -1])}*{x}" for x in random.sample(TERMS, 2))

@@ -1,6 +1,5 @@
 """Each exact route on its own against Z3, on seeded problems that are tight at a chosen point."""
 
-import os
 import re
 from contextlib import suppress
 from fractions import Fraction
@@ -16,8 +15,9 @@ from qegen.real.solver import first_solution
 from qegen.support.deadline import run_limited
 from qegen.support.errors import InputError, Unfinished
 from qegen.symmetric.orderings import assumed_order
+from tests.matrices import seeds
 
-SEEDS = range(48 if os.environ.get("CI") else 16)
+SEEDS = seeds(16, in_ci=48)
 SECONDS = 1
 ROUTES = [RootSolver(), RootSolver(powers=True), RootSolver(subdivides=False)]
 # Several leave only a curve, a point, or a region with an isolated point beside it.

@@ -1,6 +1,5 @@
 """Formulas with denominators, roots, abs, min and max, against Z3 on the formula as written."""
 
-import os
 import random
 from contextlib import suppress
 from fractions import Fraction
@@ -18,6 +17,7 @@ from qegen.language.plain_formulas import formulas_of_tree, read_formula, read_t
 from qegen.real.elimination.formulas import eliminated, quantifier_free
 from qegen.real.elimination.prenex import PrenexFormula
 from qegen.support.errors import InputError
+from tests.matrices import seeds
 
 RELATIONS = {"<": lt, "<=": le, "=": eq, "!=": ne, ">=": ge, ">": gt}
 FORMS = {
@@ -146,7 +146,7 @@ def holds_at(read, values):
     return is_satisfiable([body]) if kind == "exists" else not is_satisfiable([z3.Not(body)])
 
 
-@pytest.mark.parametrize("seed", range(12 if os.environ.get("CI") else 3))
+@pytest.mark.parametrize("seed", seeds(3, in_ci=12))
 def test_random_formulas_agree_with_z3(seed):
     rng, compared = random.Random(seed), 0
     while compared < 30:
@@ -178,7 +178,7 @@ def connected(word, left, right):
     return settling if settling in (left, right) else None if None in (left, right) else left
 
 
-@pytest.mark.parametrize("seed", range(8 if os.environ.get("CI") else 2))
+@pytest.mark.parametrize("seed", seeds(2, in_ci=8))
 def test_eliminating_joined_quantifiers_of_one_name_agrees_with_z3(seed):
     rng, compared = random.Random(seed), 0
     while compared < 30:

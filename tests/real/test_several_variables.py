@@ -3,7 +3,6 @@
 Those values are small integers, zeros among them, and the roots of the answer's own polynomials.
 """
 
-import os
 import random
 from contextlib import suppress
 from contextvars import copy_context
@@ -29,10 +28,10 @@ from qegen.real.frozen import frozen
 from qegen.real.z3_terms import z3_formula, z3_term
 from qegen.support.budget import Budget
 from qegen.support.reach import HAS_EXTRA_TIME
+from tests.matrices import IN_CI
 from tests.quantified import as_function, grid, random_formula
 
-THOROUGH = bool(os.environ.get("CI"))
-SEEDS, LINES = (range(4), 10) if THOROUGH else (range(1), 3)
+SEEDS, LINES = (range(4), 10) if IN_CI else (range(1), 3)
 TACTICS = [stepwise.BY_TREES, stepwise.BY_SUBSTITUTION, stepwise.BY_CELLS, stepwise.BY_EVERYTHING]
 
 
@@ -123,7 +122,7 @@ KINDS = {
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("kind", list(KINDS)[:: 1 if THOROUGH else 2])
+@pytest.mark.parametrize("kind", list(KINDS)[:: 1 if IN_CI else 2])
 def test_random_formulas(kind, seed):
     head, monomials, count = KINDS[kind]
     rng, answers = random.Random(f"{kind} {seed}"), []

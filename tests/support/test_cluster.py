@@ -1,7 +1,6 @@
 """A real Dask cluster on the loopback interface: a scheduler here, and worker processes."""
 
 import json
-import os
 import pickle
 import socket
 import subprocess
@@ -14,8 +13,9 @@ import pytest
 
 import qegen
 from qegen.support import cluster
+from tests.matrices import IN_CI
 
-if os.environ.get("CI"):
+if IN_CI:
     import distributed
 else:
     distributed = pytest.importorskip("distributed")
