@@ -4,7 +4,7 @@ import argparse
 import subprocess
 import sys
 
-_OWN_CASES = ("quartic", "quartic_z3", "compiled", "predicates", "line_decision")
+_OWN_CASES = ("quartic", "quartic_z3", "picture", "compiled", "predicates", "line_decision")
 _LARGER_SETS = (
     "check",
     "proofs",

@@ -4,7 +4,7 @@ import random
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -64,6 +64,27 @@ def release_source(folder: Path) -> Path | None:
     return folder / "first.c"
 
 
+def build_timer(folder: Path, release: Path | None = None) -> Path:
+    sources = [HERE / "quartic_timer.c", HERE / "quartic_baseline.c", GENERATED / "qe4.c"]
+    options = [f"-I{GENERATED}", "-lgmp"]
+    if release:
+        sources.append(release)
+        options += [f"-I{folder}", "-DWITH_RELEASE"]
+    return build_c(folder / "timer", sources, options)
+
+
+def call_seconds(timer: Path, calls: Iterable[tuple[Example, int, int]]) -> list[float]:
+    """Return the CPU time of one call for each (case, n, method). Each case must hold."""
+    lines = (
+        " ".join(map(str, (method, int(case.nonneg), n, *case.coefficients(n))))
+        for case, n, method in calls
+    )
+    run = subprocess.run(
+        [timer], input="\n".join(lines), capture_output=True, text=True, check=True
+    )
+    return list(map(float, run.stdout.split()))
+
+
 def measure(
     timer: Path, cases: Sequence[Example], *, with_release: bool
 ) -> dict[tuple[int, int, int], float]:
@@ -75,12 +96,8 @@ def measure(
             if case.holds(n) and all(abs(x) < 2**63 for x in coefficients):
                 methods = [BASELINE, SCAN] if n in (*SMALL, MILLION) else []
                 for method in [*methods, DEFAULT, *([RELEASE] if with_release else [])]:
-                    line = (method, int(case.nonneg), n, *coefficients)
-                    jobs[place, n, method] = " ".join(map(str, line))
-    run = subprocess.run(
-        [timer], input="\n".join(jobs.values()), capture_output=True, text=True, check=True
-    )
-    return dict(zip(jobs, map(float, run.stdout.split()), strict=True))
+                    jobs[place, n, method] = case, n, method
+    return dict(zip(jobs, call_seconds(timer, jobs.values()), strict=True))
 
 
 def report_release(
@@ -187,15 +204,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         release = release_source(folder)
-        checkers = [GENERATED / "qe4.c", *([release] if release else [])]
-        options = [f"-I{GENERATED}", f"-I{folder}", *(["-DWITH_RELEASE"] if release else [])]
-        sources = [HERE / "quartic_timer.c", HERE / "quartic_baseline.c", *checkers]
-        timer = build_c(folder / "timer", sources, [*options, "-lgmp"])
-        times = measure(timer, cases, with_release=release is not None)
+        times = measure(build_timer(folder, release), cases, with_release=release is not None)
         report_speed(cases, times)
         if release:
-            sources, native = [HERE / "quartic_batch_timer.c", *checkers], ["-O3", "-march=native"]
-            report_release(cases, times, build_c(folder / "batch", sources, options + native))
+            sources = [HERE / "quartic_batch_timer.c", GENERATED / "qe4.c", release]
+            options = [f"-I{GENERATED}", f"-I{folder}", "-DWITH_RELEASE", "-O3", "-march=native"]
+            report_release(cases, times, build_c(folder / "batch", sources, options))
         else:
             print(f"\nSkipped the first release: git does not find its commit {RELEASE_COMMIT}.")
     report_operations()

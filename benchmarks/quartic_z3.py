@@ -20,22 +20,30 @@ def z3_answer(n: int, coefficients: tuple[int, ...], nonneg: bool) -> tuple[str,
     solver = z3.SolverFor("QF_NRA")
     solver.add(a * P4 + b * P3 * P1 + c * P2 * P2 + (d * P2 + e * P1 * P1) * P1 * P1 < 0)
     solver.add([x >= 0 for x in xs if nonneg])
-    start = time.perf_counter()
-    return str(solver.check()), time.perf_counter() - start
+    start = time.process_time()
+    return str(solver.check()), time.process_time() - start
+
+
+def z3_seconds(example: Example, n: int, limit: float) -> float | None:
+    """Return the CPU time of Z3's answer, or None if it gives none within the limit."""
+    arguments = (n, example.coefficients(n), example.nonneg)
+    try:
+        answer, seconds = run_limited(z3_answer, *arguments, timeout=limit)
+    except Unfinished:
+        return None
+    if answer == "unknown":
+        return None
+    if (answer == "unsat") != example.holds(n):
+        raise RuntimeError(f"Z3 disagrees on {example.name} at n = {n}")
+    return seconds
 
 
 def row(example: Example) -> list[str]:
     cells = [example.name]
     for n in NS:
-        arguments = (n, example.coefficients(n), example.nonneg)
-        try:
-            answer, seconds = run_limited(z3_answer, *arguments, timeout=LIMIT_SECONDS)
-        except Unfinished:
-            answer = "unknown"
-        if answer == "unknown":
+        seconds = z3_seconds(example, n, LIMIT_SECONDS)
+        if seconds is None:
             return [*cells, "no answer", *[""] * (len(NS) - len(cells))]
-        if (answer == "unsat") != example.holds(n):
-            raise RuntimeError(f"Z3 disagrees on {example.name} at n = {n}")
         cells.append(duration(seconds))
     return cells
 
