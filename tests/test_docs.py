@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -45,8 +46,11 @@ def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, too
     assert c_checker() is not None
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    # A source file is shown with its name in a comment on its first line.
-    for text, name in re.findall(r"^```qe\n(# (\S+)\n.*?)^```", page.read_text(), re.M | re.S):
+    # The examples are run in a clone, and a file is shown with its name in its first comment.
+    for folder in ("generated", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    shown_file = r"^```(?:qe|c|csv)\n((?:#|/\*) (\S+).*?)^```"
+    for text, name in re.findall(shown_file, page.read_text(), re.MULTILINE | re.DOTALL):
         (tmp_path / name).write_text(text)
     names = {}
     for kind, block in blocks(page):
@@ -72,3 +76,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def test_the_code_names_only_pages_that_exist():
+    sources = [*(ROOT / "qegen").rglob("*.py"), *(ROOT / "templates").rglob("*.j2")]
+    named = {page for x in sources for page in re.findall(r"docs/([\w-]+\.md)", x.read_text())}
+    assert named and named <= {page.name for page in PAGES}

@@ -1,4 +1,4 @@
-"""A program in doubles, with a bound on the error of each result. docs/generated-code.md argues it.
+"""A program in doubles, with a bound on the error of each result. docs/exactness.md argues it.
 
 The leaves of a program are its inputs, and the sums and differences of two of them, which are
 rounded once relative to themselves. The error of a result is its count of roundings, times the
