@@ -1,11 +1,12 @@
 """From formulas about a general statement to the systems that the engine solves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flint import fmpq_mpoly
 
 from qegen.algebra.formula import Atom, Formula, conjunctions
 from qegen.language.general_form import GeneralForm
+from qegen.language.translation import Auxiliary
 from qegen.real.root_systems import DefinedVariable, RootSystem
 from qegen.real.systems import System, ring_of
 
@@ -22,13 +23,23 @@ def root_systems(form: GeneralForm, formula: Formula[fmpq_mpoly]) -> Iterator[Ro
     def moved(polynomial: fmpq_mpoly) -> fmpq_mpoly:
         return ring.converted(polynomial, source, images)
 
+    definitions = defined_variables(form.translation.auxiliaries, source.names, moved)
+    for atoms in conjunctions(formula):
+        system = System(ring, tuple(Atom(moved(x.subject), x.signs) for x in atoms))
+        if (problem := RootSystem(system, definitions).tidied()) is not None:
+            yield problem
+
+
+def defined_variables(
+    auxiliaries: Iterable[Auxiliary],
+    names: Sequence[str],
+    moved: Callable[[fmpq_mpoly], fmpq_mpoly],
+) -> tuple[DefinedVariable, ...]:
+    """Return the auxiliaries in the ring with these `names`, to which `moved` leads."""
     definitions = []
-    for name, kind, index, terms, _ in form.translation.auxiliaries:
+    for name, kind, index, terms, _ in auxiliaries:
         operands = [(moved(term.numerator), moved(term.divisor)) for term in terms]
         if kind == "abs":
             kind, operands = "max", [*operands, *((-a, b) for a, b in operands)]
-        definitions.append(DefinedVariable(source.names.index(name), kind, index, tuple(operands)))
-    for atoms in conjunctions(formula):
-        system = System(ring, tuple(Atom(moved(x.subject), x.signs) for x in atoms))
-        if (problem := RootSystem(system, tuple(definitions)).tidied()) is not None:
-            yield problem
+        definitions.append(DefinedVariable(names.index(name), kind, index, tuple(operands)))
+    return tuple(definitions)

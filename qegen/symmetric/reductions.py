@@ -17,13 +17,15 @@ from qegen.symmetric.system import SymmetricSystem, term_degrees
 _MOST_TERMS = 20_000
 
 
-def distinct_values(problem: SymmetricSystem) -> int:
+def distinct_values(problem: SymmetricSystem, *, has_end: bool = False) -> int:
     """Return k such that, if the set has a point, it has one with at most k distinct values.
 
     On the orthant zero is not counted. It is never more than the half-degree principle gives.
+    With `has_end`, another bound on every variable does what zero does there, but the point that
+    is promised may be the origin.
     """
     system, n = problem.system, problem.n
-    bounding = {0} if problem.nonneg else {0, 1}
+    bounding = {0} if problem.nonneg or has_end else {0, 1}
     present = problem.present
     counts = [n, max(*bounding, *present, 0) + 1]
     if problem.nonneg:
@@ -46,15 +48,15 @@ def single_blocks(problem: SymmetricSystem, values: int) -> int:
     The values are then roots of a polynomial of degree m - 1, and splitting a block improves on
     the extreme unless that polynomial does not fall there, which is so at m // 2 roots at most.
     """
-    system = problem.system
-    varying = [c for c in system.conditions if any(d > 0 for d in c.subject.degrees()[values:-1])]
+    system, later = problem.system, slice(values, problem.sums)
+    varying = [c for c in system.conditions if any(d > 0 for d in c.subject.degrees()[later])]
     if len(varying) > 1 or values < (1 if problem.nonneg else 2):
         return 0
     for condition in varying:
         rows = condition.subject.monoms()
-        if condition.signs == ZERO or any(sum(powers[values:-1]) > 1 for powers in rows):
+        if condition.signs == ZERO or any(sum(powers[later]) > 1 for powers in rows):
             return 0
-    return max(0, values - (max([values, *system.variables]) + 1) // 2)
+    return max(0, values - (max([values, *problem.present]) + 1) // 2)
 
 
 def _fewest_held(elementary: SymmetricSystem, bounding: set[int]) -> int:

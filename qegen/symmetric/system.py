@@ -20,6 +20,9 @@ from qegen.symmetric.power_sums import Partition, partition_of
 Terms = Mapping[Partition, Exact]
 Blocks = Sequence[tuple[Exact, int]]
 
+# Parameters with these names stand for the least and the greatest variable, and have degree 1.
+EXTREMES = ("_least", "_greatest")
+
 
 def power_sum_ring(count: int, field: NumberField, parameters: Sequence[str] = ()) -> Ring:
     """Return the ring of P1 to P`count`, and after them some parameters, named in lower case."""
@@ -31,9 +34,14 @@ def _count_of_sums(context: fmpq_mpoly_ctx) -> int:
     return sum(name.startswith("P") for name in context.names())
 
 
+@cache
+def _weights(context: fmpq_mpoly_ctx) -> list[int]:
+    return [int(x[1:]) if x.startswith("P") else int(x in EXTREMES) for x in context.names()]
+
+
 def _degrees(polynomial: fmpq_mpoly) -> list[int]:
-    places = range(1, _count_of_sums(polynomial.context()) + 1)
-    return [int(sum(map(mul, places, powers))) for powers in polynomial.monoms()]
+    weights = _weights(polynomial.context())
+    return [int(sum(map(mul, weights, powers))) for powers in polynomial.monoms()]
 
 
 def term_degrees(polynomial: fmpq_mpoly) -> set[int]:
