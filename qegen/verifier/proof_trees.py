@@ -1,0 +1,61 @@
+"""A proof that a goal has no point: a list of steps, the last of which may branch."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qegen.verifier import reading as read
+from qegen.verifier import work
+from qegen.verifier.goals import Goal
+from qegen.verifier.reading import Rejected, require
+from qegen.verifier.steps import cases, cells, identities, substitutions, symmetries
+
+KINDS: dict[str, Callable[[Goal, dict[str, Any]], list[Goal]]] = {
+    "cases": cases.by_sign,
+    "alternatives": cases.by_alternative,
+    "integers": cases.by_integer,
+    "forget": cases.forget,
+    "order": symmetries.order,
+    "scale": symmetries.scale,
+    "homogenise": symmetries.homogenise,
+    "name": substitutions.name_variables,
+    "substitute": substitutions.substitute,
+    "subdivide": substitutions.subdivide,
+    "divide": identities.divide,
+    "identity": identities.identity,
+    "cells": cells.search_cells,
+}
+
+
+def apply_step(goal: Goal, step: Any) -> list[Goal]:
+    """Return goals such that this one has a point only if one of them has."""
+    kind = read.typed(read.typed(step, dict, "a step").get("step"), str, "the kind of a step")
+    require(kind in KINDS, "a step is of an unknown kind")
+    work.charge(100)
+    return KINDS[kind](goal, {key: value for key, value in step.items() if key != "then"})
+
+
+def check_proof(goal: Goal, proof: Any) -> None:
+    """Raise `Rejected` unless the proof shows that the goal has no point."""
+    _check_branch(goal, proof, ())
+
+
+def _check_branch(goal: Goal, proof: Any, path: tuple[int, ...]) -> None:
+    """The path numbers the branches that lead here, from 1."""
+    read.limit(len(path), read.MOST_DEPTH, "the depth of a proof")
+    goals, branches, place = [goal], None, "the start"
+    try:
+        for number, step in enumerate(read.typed(proof, list, "a proof"), 1):
+            require(len(goals) == 1 and branches is None, "a step must be the last of its list")
+            place = f"step {number}"
+            goals = apply_step(goals[0], step)
+            if "then" in step:
+                branches = read.items(step["then"], len(goals), "the list of branches")
+        if branches is None:
+            require(len(goals) < 2, "the branches have no proofs")
+            require(all(x.is_empty for x in goals), "the proof ends with no contradiction")
+            return
+    except Rejected as error:
+        case = f" of case {'.'.join(map(str, path))}" if path else ""
+        raise type(error)(f"at {place}{case}, {error}") from None
+    for number, (branch, steps) in enumerate(zip(goals, branches, strict=True), 1):
+        _check_branch(branch, steps, (*path, number))
