@@ -62,6 +62,8 @@ class RationalFunction:
         top, bottom = self._parts(other)
         return self._divided(times(self.numerator, top), bottom)
 
+    __rmul__ = __mul__
+
     def __truediv__(self, other: "Operand") -> "RationalFunction":
         top, bottom = self._parts(other)
         return self._divided(times(self.numerator, bottom), top)
