@@ -10,7 +10,7 @@ from qegen.algebra import checked
 from qegen.algebra.metered import FactoredQuotient
 from qegen.language.constants import ExpansionState, Restart
 from qegen.language.open_form import RUNNING, NeedsOneN, Total, TotalKind
-from qegen.language.sum_terms import free_indices, term_orderings
+from qegen.language.sum_terms import TermOrderings, free_indices, term_orderings
 from qegen.language.symmetric_expansion import SymmetricExpander
 from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Index, Node
@@ -35,6 +35,7 @@ class OpenExpander(SymmetricExpander, AuxiliaryExpander):
     def __init__(self, parameters: Sequence[str], state: ExpansionState) -> None:
         self._total_names = [f"_t{k + 1}" for k in range(state.totals)]
         super().__init__(LetterRoles(None, (), (*parameters, *self._total_names)), _SLOTS, state)
+        self._parameters = [self.places[name] for name in parameters]
         self._totals: list[Total] = []
         self._slot_of: dict[str, str] = {}
 
@@ -136,6 +137,23 @@ class OpenExpander(SymmetricExpander, AuxiliaryExpander):
         return self._slots_under([*others, *self._parts(value)[1:]]).isdisjoint(names)
 
     def _sum(self, body: FactoredQuotient, node: Node) -> FactoredQuotient:
+        """Split the sum by the powers of the parameters, so that those stay outside the totals."""
+        arithmetic, parts = self.arithmetic, []
+        for key, rest in arithmetic.collected(body.numerator, self._parameters).items():
+            factors = (arithmetic.gens[p] ** k for p, k in zip(self._parameters, key, strict=True))
+            part = arithmetic.cancelled(
+                body._replace(numerator=arithmetic.product([rest, *factors]))
+            )
+            if self._is_polynomial(part, [FIRST_SLOT]):
+                places, terms = [self.places[FIRST_SLOT]], TermOrderings(((0,),), None)
+                parts.append(
+                    part._replace(numerator=self._index_sum(node, part.numerator, places, terms))
+                )
+            else:
+                parts.append(self._one_sum(part, node))
+        return arithmetic.add(parts)
+
+    def _one_sum(self, body: FactoredQuotient, node: Node) -> FactoredQuotient:
         """Pull out the factors that lack the running variable, so that alike sums share a total."""
         arithmetic, (numerator, powers) = self.arithmetic, body
         names = names_in(numerator) & self.places.keys()

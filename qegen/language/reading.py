@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from qegen.language.abbreviations import without_abbreviations
 from qegen.language.claims import settled_claims
 from qegen.language.comparisons import Comparison, comparisons
 from qegen.language.constants import ExpansionState, restarting
@@ -87,6 +88,8 @@ def parse_statement(
         sources, symmetric=True, names=named or (), warnings=notes, only_products=only_products
     )
     notes += reach_warnings(others)
+    if named is not None:
+        tree, *others = without_abbreviations([tree, *others], named, notes)
     claims = list(_claims(ast.against_zero(_without_label(tree, others))))
     return ParsedStatement(tree.place.text, claims, others, named, notes)
 

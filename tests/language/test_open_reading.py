@@ -207,3 +207,24 @@ def test_long_powers_agree_with_fractions():
         assert isinstance(long, PowerProduct) == (short != 1)
         assert long_power(long, Fraction(1, scale)) == short
         assert (long < 1, long - long, long + long == 2 * long) == (short < 1, 0, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "definition"),
+    [
+        (r"\sum_i x_i/(S - x_i) >= n/(n-1)", r"S = \sum_i x_i"),
+        ("x_1/(S - x_1) + ... + x_n/(S - x_n) >= n/(n-1)", "x_1 + ... + x_n = S"),
+    ],
+)
+def test_a_name_for_a_sum_is_no_further_variable(text, definition):
+    form, plain = (
+        read_open(text, given=[definition]),
+        read_open(r"\sum_i x_i/(P1 - x_i) >= n/(n-1)"),
+    )
+    assert (form.totals, form.links[0].difference) == (plain.totals, plain.links[0].difference)
+    assert not form.conditions
+    single = read_general(text, n=3, given=[definition, "x_i < S"])
+    point = [Fraction(k) for k in (1, 2, 3)]
+    assert single.evaluator(point).value(single.links[0].sides.larger) == Fraction(17, 10)
+    assert single.admits(point)
+    assert not single.admits([-x for x in point])

@@ -40,7 +40,10 @@ def parse_all(
     """Read formulas that belong together. `symmetric` allows sums; `names` are kept whole.
 
     `warnings` is added to. With `only_products`, `f(x)` and `E[x]` are products and `/\\` divides.
+    Formulas that are all parsed already are returned as they are.
     """
+    if len(parsed := [x for x in sources if isinstance(x, Node)]) == len(sources):
+        return parsed
     texts, whole = [], set(names)
     length = count = 0
     for source in sources:
