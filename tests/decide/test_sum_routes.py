@@ -119,9 +119,9 @@ def tight_statement(rng):
         return way * (math.prod(ratios) - 1 if is_product else sum(ratios) - len(point))
 
     claim = (
-        f"prod(({text})) {relation} ({level})^n"
+        f"(prod_{{i=1}}^n ({text})) {relation} ({level})^n"
         if is_product
-        else f"sum(({text})) {relation} n*{level}"
+        else f"(sum_{{i=1}}^n ({text})) {relation} n*{level}"
     )
     return claim, "prod(x_i) = 1" if fixes_product else "P1 = n", gap
 
