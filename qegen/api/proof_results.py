@@ -1,7 +1,7 @@
 """The answers of `prove` and `verify`, as fields, as text and as JSON."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from qegen.algebra.digits import integer_text
@@ -109,7 +109,8 @@ def describe(result: ProveResult, *, whole: bool) -> str:
 class VerifyResult(Result):
     """Whether a certificate proves what it claims, and if so what that is. True when `valid`.
 
-    An invalid one has a `reason`, and no `statement`.
+    An invalid one has a `reason`, and no `statement`. A valid one may prove that the statement
+    fails: `verdict` says. `n` is None where the certificate is about every n from some n on.
     """
 
     valid: bool
@@ -120,6 +121,11 @@ class VerifyResult(Result):
     complete: bool = False
     _start: int = 0
     _facts: Facts = ()
+    n: int | None = None
+    given: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
+    verdict: Verdict | None = None
+    _reading: dict[str, bool] = field(default_factory=dict, hash=False)
 
     def __bool__(self) -> bool:
         return self.valid
@@ -127,6 +133,8 @@ class VerifyResult(Result):
     def __repr__(self) -> str:
         if not self.valid:
             return f"<VerifyResult invalid: {self.reason}>"
+        if self.n is not None:
+            return f"<VerifyResult valid, {self.verdict}>"
         return f"<VerifyResult valid, holds for {set_text(self.holds_for, 60)}>"
 
     def __str__(self) -> str:
@@ -146,4 +154,8 @@ class VerifyResult(Result):
             "from": integer_text(self._start),
             "holds_for": [values.to_json() for values in self.holds_for],
             "complete": self.complete,
-        }
+            "verdict": self.verdict,
+            "n": None if self.n is None else integer_text(self.n),
+            "given": list(self.given),
+            "variables": list(self.variables),
+        } | optional_keys(**self._reading)

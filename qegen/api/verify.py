@@ -6,14 +6,18 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+from qegen.algebra.digits import integer_text
 from qegen.algebra.progressions import Progression, between, complement
 from qegen.api.options import read_domain
-from qegen.api.proof_results import VerifyResult, set_facts, statement_facts
+from qegen.api.proof_results import Facts, VerifyResult, set_facts, statement_facts
+from qegen.decide.point_text import variables_text
 from qegen.language.normal_form import NormalForm
 from qegen.support.deadline import run_limited
-from qegen.support.errors import InputError, UndecidedError, Unfinished
-from qegen.verifier.reading import Rejected, Values
-from qegen.verifier.version_1.certificate import FORMAT, VERSION, check_certificate
+from qegen.support.errors import InputError, UndecidedError, Unfinished, printable
+from qegen.support.verdicts import ORIGIN_LEFT_OUT
+from qegen.verifier.certificate import check_certificate
+from qegen.verifier.reading import FORMAT, Rejected, Values
+from qegen.verifier.version_1 import certificate as version_1
 
 _MOST_BYTES = 32 << 20
 _BOM = "\ufeff"
@@ -63,20 +67,67 @@ def verify_content(content: str | bytes, timeout: float | None) -> VerifyResult:
 
 
 def _verified(content: str | bytes) -> VerifyResult:
+    record = _parsed(content)
     try:
-        statement, domain, start, holding, failing, complete = check_certificate(_parsed(content))
+        return _of_version_1(record) if record["version"] == 1 else _of_version_2(record)
     except Rejected as error:
         return VerifyResult(False, str(error))
-    holds, rest = _progressions(holding), _progressions(failing)
-    family = NormalForm.of(statement, read_domain(domain))
-    facts = statement_facts(family, start)
+
+
+def _of_version_1(record: dict[str, Any]) -> VerifyResult:
+    statement, domain, start, holding, failing, complete = version_1.check_certificate(record)
+    holds, family = _progressions(holding), NormalForm.of(statement, read_domain(domain))
+    facts = statement_facts(family, start) + _sets(holds, _progressions(failing), start)
+    read = statement.text, family.domain, holds, complete, start, facts
+    return VerifyResult(True, None, *read, verdict=record["verdict"])
+
+
+def _of_version_2(record: dict[str, Any]) -> VerifyResult:
+    question, n, start, holding, failing, complete, spares_origin = check_certificate(record)
+    statement, given, domain, variables, strict, asks_origin = question
+    holds, names = _progressions(holding), f" ({', '.join(variables)})" if variables else ""
+    kind = variables_text(len(variables) or n, domain == "nonneg")
+    if n is None:
+        scope = f"n {kind}, from n = {integer_text(start)}"
+        answer = _sets(holds, _progressions(failing), start)
+    else:
+        count = len(variables) or n
+        scope = f"{'n = ' if count == n else ''}{integer_text(count)} {kind}{names}"
+        scope += "" if count == n else f", with sums over the first {n}"
+        answer = (("verdict", record["verdict"]),)
+    notes = [
+        *(["every >= and <= of the statement is read as strict"] if strict else []),
+        *([ORIGIN_LEFT_OUT] if spares_origin else []),
+        *(["the origin is not left out"] if asks_origin else []),
+    ]
+    facts = (
+        ("statement", _one_line(statement)),
+        *(("given", _one_line(text)) for text in given),
+        ("over", scope),
+        *(("note", note) for note in notes),
+        *answer,
+    )
+    return VerifyResult(
+        *(True, None, statement, domain, holds, complete, start, facts),
+        n=n,
+        given=given,
+        variables=variables,
+        verdict=record["verdict"],
+        _reading={"strict": strict, "origin_left_out": spares_origin},
+    )
+
+
+def _one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def _sets(holds: tuple[Progression, ...], fails: tuple[Progression, ...], start: int) -> Facts:
     try:
         everything = Progression(start, None)
-        unknown = complement(everything, holds + rest)
-        facts += set_facts(holds, complement(everything, [*holds, *unknown]), unknown)
+        unknown = complement(everything, holds + fails)
+        return set_facts(holds, complement(everything, [*holds, *unknown]), unknown)
     except OverflowError:
-        facts += set_facts(holds, rest, [])
-    return VerifyResult(True, None, statement.text, family.domain, holds, complete, start, facts)
+        return set_facts(holds, fails, [])
 
 
 def _progressions(parts: list[Values]) -> tuple[Progression, ...]:
@@ -95,8 +146,8 @@ def _parsed(content: str | bytes) -> dict[str, Any]:
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError("this is not a certificate of qegen")
     version = record.get("version")
-    if type(version) is not int or version != VERSION:
-        raise InputError(f"the certificate has version {version!r:.20}; this qegen reads {VERSION}")
+    if type(version) is not int or version not in (1, 2):
+        raise InputError(f"the certificate has version {version!r:.20}; this qegen reads 1 and 2")
     return record
 
 

@@ -155,10 +155,10 @@ class Goal:
     @cached_property
     def is_empty(self) -> bool:
         """Whether some fact evidently cannot hold."""
-        return any(
-            fact.signs.isdisjoint(reduce(product_signs, map(self.signs, fact.parts)))
-            for fact in self.all_facts
-        )
+        return any(x.signs.isdisjoint(self._signs_of_product(x.parts)) for x in self.all_facts)
+
+    def _signs_of_product(self, factors: Iterable[fmpq_mpoly]) -> Signs:
+        return reduce(product_signs, map(self.signs, factors), POSITIVE)
 
     def having(self, *added: Fact) -> "Goal":
         """Add facts, drop the divisors whose signs are evident, and then the evident facts."""

@@ -178,7 +178,9 @@ def goals_in_totals(question: Question, first: int, last: int | None) -> list[Fi
         n = reader.variable("n").numerator
         reader.facts += [Fact(n - first, NONNEGATIVE)]
         reader.facts += [] if last is None else [Fact(last - n, NONNEGATIVE)]
-        return _first_goals(question, trees, reader)
+        goals = _first_goals(question, trees, reader)
+        reader.require_defined(last)
+        return goals
 
     return _with_room(read)
 

@@ -17,6 +17,7 @@ from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node
 from qegen.verifier import work
 from qegen.verifier.goals import ClaimedTotal, TotalKind
+from qegen.verifier.reading import require
 from qegen.verifier.terms import Ratio, TermReader, unreadable
 
 RUNNING = "x"
@@ -124,7 +125,7 @@ class TotalReader(TermReader):
         for place in reversed(range(len(names))):
             work.charge_terms(body)
             rows = enumerate(coefficients_in(body, self.names.index(names[place])))
-            parts = [work.times(c, self.power_sum(k).numerator) for k, c in rows if c != 0]
+            parts = [work.times(c, self.power_sum(k).numerator) for k, c in rows if c]
             parts += [-self._renamed(body, {names[place]: x}) for x in (*names[:place], *avoided)]
             body = work.total([0 * body, *parts])
         return body
@@ -170,6 +171,14 @@ class TotalReader(TermReader):
         return self.multiplied(
             [self.raised(self._total("product", base, power), a), self.raised(base, b)]
         )
+
+    def require_defined(self, last: int | None) -> None:
+        """Refuse a denominator that is 0 at some n in the range, whatever the variables are."""
+        for factor in self.factors:
+            if self.names_in(factor) == {"n"} and factor.total_degree() == 1:
+                constant, slope = univariate(factor, 0).coeffs()
+                is_inside = self.first <= -constant and (last is None or -constant <= last)
+                require(slope != 1 or not is_inside, "a denominator vanishes at some n")
 
     def _is_never_zero(self, polynomial: fmpq_mpoly) -> bool:
         if polynomial.is_zero() or not self.names_in(polynomial) <= {"n"}:

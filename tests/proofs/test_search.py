@@ -17,11 +17,12 @@ from qegen.proofs.quartic.columns import fails_at
 from qegen.proofs.quartic.discriminant_tables import DiscriminantTable, FormInN
 from qegen.proofs.quartic.factors import CONTEXT, Factor, J, N, W
 from qegen.proofs.quartic.regions import Cut, Region
-from qegen.verifier import reading as verify_reading
 from qegen.verifier.reading import Values
+from qegen.verifier.sets_of_n import cover
 from qegen.verifier.version_1 import claimed_trees as verify_trees
 from qegen.verifier.version_1 import rebuilt_tables as verify_tests
 from qegen.verifier.version_1 import signs as verify_signs
+from qegen.verifier.version_1.polynomials import sum_of_monomials
 from tests import oracle
 
 small = st.integers(-4, 4)
@@ -44,7 +45,7 @@ def test_sets_of_n(parts):
     assert members(rest) == set(range(1, 250)) - members(parts)
     assert sum(len(members([part])) for part in rest) == len(members(rest))
     plain = [Values(part.first, part.last, part.step) for part in parts]
-    assert verify_trees.cover(plain, 1) == (not rest)
+    assert cover(plain, 1) == (not rest)
     if len(parts) > 1:
         shared = members(parts[:1]) & members(parts[1:2])
         assert verify_trees.overlap(*plain[:2]) == bool(shared)
@@ -64,7 +65,7 @@ def test_a_region_bounds_the_signs_and_the_n_of_its_points(cuts, numbers):
     )
     assert set(corners) == set(region.corners)
     if corners:
-        same = verify_reading.polynomial(str(polynomial), "nj")
+        same = sum_of_monomials(str(polynomial), "nj")
         signs = verify_signs.VerifierRing(RATIONALS).signs(
             same, verify_signs.ClaimedRegion(corners)
         )

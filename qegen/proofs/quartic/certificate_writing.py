@@ -12,7 +12,8 @@ from qegen.proofs.quartic.regions import ClaimedSigns, Cut, ProofNode
 from qegen.proofs.quartic.search import Proof
 from qegen.proofs.quartic.sweeps import CELL_WIDTH
 from qegen.proofs.quartic.witnesses import Witness
-from qegen.verifier.version_1.certificate import FORMAT, VERSION
+from qegen.verifier.reading import FORMAT
+from qegen.verifier.version_1.certificate import VERSION
 
 
 def certificate_of(family: NormalForm, proof: Proof) -> dict[str, Any]:

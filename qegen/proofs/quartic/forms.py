@@ -15,7 +15,7 @@ from qegen.proofs.quartic.factors import CONTEXT, ONE, K, N, W
 from qegen.support.errors import InputError
 from qegen.support.verdicts import Domain
 from qegen.symmetric.power_sums import QUARTIC
-from qegen.verifier.reading import MOST_FIELD_DEGREE, MOST_FORM_DEGREES
+from qegen.verifier.version_1.polynomials import MOST_FIELD_DEGREE, MOST_FORM_DEGREES
 
 
 def read_family(inequality: Any, domain: Domain) -> NormalForm:

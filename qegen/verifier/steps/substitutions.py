@@ -60,7 +60,7 @@ def substitute(goal: Goal, step: dict[str, Any]) -> list[Goal]:
     one, new_one = goal.ring.constant(1), new.ring.constant(1)
     forward = {name: (goal.variable(name), one) for name in kept}
     forward |= {name: (top.polynomial, bottom.polynomial) for name, (top, bottom) in values.items()}
-    there = _QuotientMap([forward[name] for name in new.variables], one)
+    there = QuotientMap([forward[name] for name in new.variables], one)
 
     back = {name: (new.variable(name), new_one) for name in kept}
     added = [
@@ -75,7 +75,7 @@ def substitute(goal: Goal, step: dict[str, Any]) -> list[Goal]:
         added.append(Fact(bottom, product_signs(goal.signs(c), goal.signs(d) & NONZERO)))
         change = work.times(a, d) - work.times(goal.variable(name), work.times(b, c))
         require(_vanishes(goal, change), f"the substitution does not give back {name}")
-    image = _QuotientMap([back[name] for name in goal.variables], new_one)
+    image = QuotientMap([back[name] for name in goal.variables], new_one)
     return [goal.released([*gone, *values]).mapped(image.fact, new.ring).having(*added)]
 
 
@@ -84,7 +84,7 @@ def _vanishes(goal: Goal, polynomial: fmpq_mpoly) -> bool:
     return polynomial.is_zero() or any(work.quotient(polynomial, x) is not None for x in equations)
 
 
-class _QuotientMap:
+class QuotientMap:
     """Puts quotients, whose denominators are not 0, in the place of all the variables."""
 
     def __init__(self, images: Sequence[_Quotient], one: fmpq_mpoly) -> None:

@@ -1,4 +1,4 @@
-"""The verifier, part 5: from the text of the statement to the set of n that is claimed.
+"""Version 1, part 5: from the text of the statement to the set of n that is claimed.
 
 The five parts use the formula reader, exact numbers and the paper's formulas in `reference`.
 They import nothing of the search, of the compiler or of the generated code.
@@ -16,18 +16,20 @@ from qegen.language.reading import read_statement
 from qegen.language.statement import Link, Statement
 from qegen.support.errors import InputError
 from qegen.verifier import reading as read
-from qegen.verifier.reading import RING, Rejected, Values, degree, require
-from qegen.verifier.version_1.claimed_trees import (
-    check_cell,
-    check_track,
-    check_tree,
-    cover,
-    overlap,
+from qegen.verifier.reading import Rejected, Values, require
+from qegen.verifier.sets_of_n import cover
+from qegen.verifier.version_1.claimed_trees import check_cell, check_track, check_tree, overlap
+from qegen.verifier.version_1.polynomials import (
+    MOST_FIELD_DEGREE,
+    MOST_FORM_DEGREES,
+    RING,
+    degree,
+    height,
+    sum_of_monomials,
 )
 from qegen.verifier.version_1.rebuilt_tables import ClaimedForm, RebuiltTable
 from qegen.verifier.version_1.signs import VerifierRing, clip
 
-FORMAT = "qegen-certificate"
 VERSION = 1
 
 _KEYS = (
@@ -119,10 +121,10 @@ def _statement_for_all_n(text: str, *, only_products: bool) -> Statement:
 
 def _field(record: Any) -> NumberField:
     text, index = read.fields(record, "the field", "polynomial", "root")
-    polynomial = read.polynomial(text, "w")
+    polynomial = sum_of_monomials(text, "w")
     top = degree(polynomial, "w")
-    read.limit(top, read.MOST_FIELD_DEGREE, "the degree of the field")
-    read.limit(top * read.height(polynomial), 16 * read.MOST_DIGITS, "the size of the field")
+    read.limit(top, MOST_FIELD_DEGREE, "the degree of the field")
+    read.limit(top * height(polynomial), 16 * read.MOST_DIGITS, "the size of the field")
     roots = real_roots(fmpq_poly([polynomial[i, 0, 0, 0, 0] for i in range(top + 1)]))
     require(read.typed(index, int, "a root's number") in range(len(roots)), "the root is unknown")
     return NumberField(roots[index])
@@ -152,9 +154,9 @@ def _quartics(
     records = read.items(records, len(statement.links), "the list of forms")
     for link, record in zip(statement.links, records, strict=True):
         multiplier, texts = read.fields(record, "a form", "multiplier", "coefficients")
-        multiplier = ring.reduce(read.polynomial(multiplier, "wn"))
-        form = [ring.reduce(read.polynomial(x, "wnk")) for x in read.items(texts, 5, "a form")]
-        for name, most in read.MOST_FORM_DEGREES.items():
+        multiplier = ring.reduce(sum_of_monomials(multiplier, "wn"))
+        form = [ring.reduce(sum_of_monomials(x, "wnk")) for x in read.items(texts, 5, "a form")]
+        for name, most in MOST_FORM_DEGREES.items():
             read.limit(max(degree(x, name) for x in form), most, f"the degree of a form in {name}")
         denominator = moved(link.difference.denominator)
         require(signs(multiplier) == {1}, "a multiplier is not positive")

@@ -1,13 +1,17 @@
-"""The verifier, part 4: proof trees, and the n that their regions reach."""
+"""Version 1, part 4: proof trees, and the n that their regions reach."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
 from math import gcd, lcm
 from typing import Any
 
 from qegen.verifier import reading as read
-from qegen.verifier.reading import RING, Values, require
+from qegen.verifier.reading import Values, require
+from qegen.verifier.version_1.polynomials import (
+    RING,
+    degree,
+    sum_of_monomials,
+)
 from qegen.verifier.version_1.rebuilt_tables import RebuiltTable
 from qegen.verifier.version_1.signs import (
     EVERY_SIGN,
@@ -48,7 +52,7 @@ def check_tree(
 
 def _cut_plane(place: ClaimedRegion, text: Any) -> list[ClaimedRegion]:
     """At an integer point, a linear h with integer coefficients is either <= -1 or >= 0."""
-    line = read.polynomial(text, "nj")
+    line = sum_of_monomials(text, "nj")
     require(line.total_degree() == 1 and all(c.q == 1 for c in line.coeffs()), "a cut is no line")
     a, b, c = (int(line[unit].p) for unit in _UNITS)
     sides = (clip(place.corners, -a, -b, -c - 1), clip(place.corners, a, b, c))
@@ -111,7 +115,7 @@ def check_cell(table: RebuiltTable, values: Values, cell: Any, signs: Any) -> No
     walls += [border for border in (j, n - j + 1 - table.others) if border not in walls]
     shadow = ClaimedRegion([(first, 0, 1), (1, 0, 0)])
     for wall in walls:
-        where = gap if read.degree(wall, "j") else shadow
+        where = gap if degree(wall, "j") else shadow
         require(0 not in table.ring.signs(wall, where), "a curve may cross a cell")
     table.ring.keep_apart(walls, shadow, high - low)
 
@@ -143,19 +147,3 @@ def overlap(one: Values, other: Values) -> bool:
     inverse = pow(one.step // common, -1, other.step // common)
     shared = one.first + distance // common * inverse * one.step
     return all(low + (shared - low) % lcm(one.step, other.step) <= end for end in ends)
-
-
-def cover(parts: Sequence[Values], start: int) -> bool:
-    """Whether the parts have every n >= start. Between their ends, one period tells."""
-    ends = sorted({start, *(x.first for x in parts), *(x.last + 1 for x in parts if x.last)})
-    for low, beyond in pairwise([*ends, 0]):
-        active = [x for x in parts if x.first <= low and (x.last is None or low <= x.last)]
-        if any(x.step == 1 for x in active):
-            continue
-        length = lcm(*(x.step for x in active))
-        length = min(length, beyond - low) if beyond else length
-        read.limit(length, read.MOST_PERIOD, "the period of a set of n")
-        reached = {i for x in active for i in range((x.first - low) % x.step, length, x.step)}
-        if len(reached) < length:
-            return False
-    return True

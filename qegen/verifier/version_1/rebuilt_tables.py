@@ -1,4 +1,4 @@
-"""The verifier, part 3: the tests of Theorems 4 and 8, for the form that the statement gives."""
+"""Version 1, part 3: the tests of Theorems 4 and 8, for the form that the statement gives."""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -10,7 +10,16 @@ from flint import fmpq_mpoly
 from qegen.algebra import checked
 from qegen.reference import published as paper
 from qegen.verifier import reading as read
-from qegen.verifier.reading import RING, degree, require
+from qegen.verifier.reading import require
+from qegen.verifier.version_1.polynomials import (
+    MOST_BITS,
+    MOST_DEGREE,
+    MOST_FORM_DEGREES,
+    RING,
+    degree,
+    height,
+    sum_of_monomials,
+)
 from qegen.verifier.version_1.signs import EVERY_SIGN, REALS, Signs, VerifierRing
 
 Claims = dict[str, Signs]
@@ -97,10 +106,10 @@ class RebuiltTable:
 
     def _at(self, value: Any) -> list[fmpq_mpoly]:
         """Put a ratio of polynomials in n for the parameter, and clear the denominator."""
-        above, below = (read.polynomial(x, "n") for x in read.items(value, 2, "a parameter value"))
+        above, below = (sum_of_monomials(x, "n") for x in read.items(value, 2, "a parameter value"))
         top = max(degree(c, "k") for c in self.form.coefficients)
         size = top * max(degree(above, "n"), degree(below, "n"))
-        read.limit(size, 2 * read.MOST_FORM_DEGREES["n"], "the degree of a parameter value")
+        read.limit(size, 2 * MOST_FORM_DEGREES["n"], "the degree of a parameter value")
         require(self.ring.integer_signs(below) == {1}, "a denominator is not positive")
         weights = [checked.product([above] * i + [below] * (top - i), _ONE) for i in range(top + 1)]
         rows = (_in_powers_of_k(c, top) for c in self.form.coefficients)
@@ -108,7 +117,7 @@ class RebuiltTable:
 
     def _discriminants(self, form: Sequence[fmpq_mpoly], by_k: bool) -> dict[str, fmpq_mpoly]:
         size = prod(6 * max(degree(c, x) for c in form) + 1 for x in "wnk") * 24**2
-        read.limit(size * max(map(read.height, form)), 16 * read.MOST_BITS, "a discriminant")
+        read.limit(size * max(map(height, form)), 16 * MOST_BITS, "a discriminant")
         r, s = _BLOCKS[self.blocks]
         named = checked.formulas(self._published, [r, s, *form])
         F = sum((named[x] * _T**i for i, x in enumerate("EDCBA" if self.others else "A")), 0 * _ONE)
@@ -134,14 +143,14 @@ class RebuiltTable:
         whole, factors, total = self.ring.reduce(whole), [], _ONE
         for entry in read.typed(entries, list, "a list of factors"):
             text, exponent = read.items(entry, 2, "a factor")
-            factor = self.ring.reduce(read.polynomial(text, "wnjkt"))
+            factor = self.ring.reduce(sum_of_monomials(text, "wnjkt"))
             exponent = read.integer(exponent)
-            require(0 < exponent <= read.MOST_DEGREE, wrong)
+            require(0 < exponent <= MOST_DEGREE, wrong)
             for _ in range(exponent):
                 fits = (degree(total, x) + degree(factor, x) <= degree(whole, x) for x in "njkt")
                 require(all(fits), wrong)
                 total = self.ring.reduce(checked.times(total, factor))
-                read.limit(len(total) * read.height(total), read.MOST_BITS, "a product")
+                read.limit(len(total) * height(total), MOST_BITS, "a product")
             factors.append((factor, exponent))
         require(total == whole, wrong)
         return factors

@@ -1,4 +1,4 @@
-"""The verifier, part 2: the signs of a polynomial on a convex region of the (n, j) plane.
+"""Version 1, part 2: the signs of a polynomial on a convex region of the (n, j) plane.
 
 A region is the cycle of its corners (n, j, z): the point (n/z, j/z), or a direction if z = 0.
 A range of k or t is likewise a list of pairs, in which (1, 0) is infinity.
@@ -17,7 +17,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from qegen.algebra import checked
 from qegen.algebra.field import NumberField
-from qegen.verifier.reading import MOST_BITS, MOST_DEPTH, RING, degree, height, limit, require
+from qegen.verifier.reading import MOST_DEPTH, limit, require
+from qegen.verifier.version_1.polynomials import MOST_BITS, RING, degree, height
 
 Point = tuple[int, ...]
 Signs = frozenset[int]

@@ -1,0 +1,190 @@
+"""Small certificates of version 2, written by hand so that no search is needed."""
+
+from qegen.verifier.questions import Question
+
+
+def values(first, last=None, step=1):
+    return {"first": str(first), "last": last and str(last), "step": str(step)}
+
+
+def certificate(question, *, n=None, start=None, proofs=(), failures=()):
+    return {
+        "format": "qegen-certificate",
+        "version": 2,
+        **question.to_json(),
+        "n": n and str(n),
+        "from": start and str(start),
+        "verdict": "fails" if failures else "holds",
+        "holds_for": [part["n"] for part in proofs],
+        "complete": True,
+        "proofs": list(proofs),
+        "failures": list(failures),
+    }
+
+
+def at_one_n(question, n, *links):
+    part = {"n": values(n, n), "in": "variables", "links": list(links)}
+    return certificate(question, n=n, proofs=[part])
+
+
+def failure(among, *blocks, link=0):
+    return {"n": among, "link": link, "point": [{"value": x, "count": k} for x, k in blocks]}
+
+
+def step(kind, **keys):
+    return {"step": kind, **{key.rstrip("_"): value for key, value in keys.items()}}
+
+
+ABC = dict.fromkeys("abc", 1)
+SORTED = step("order", moves=[{"a": "b", "b": "a"}, {"b": "c", "c": "b"}], least="3*a + 2*b + c")
+GAPS = step("substitute", put={"b": "a + u", "c": "a + u + v"}, where={"u": "b - a", "v": "c - b"})
+HALVED = [[step("subdivide", at=dict.fromkeys(x, "1"), then=[[], []])] for x in ("yz", "xz", "xy")]
+SQUARED = [
+    step(
+        "identity", left="(a - b)^2", right="(a + b + 2*r1)*claim", modulo="r1^2 - a*b", claim=True
+    )
+]
+
+SAMPLES = {
+    "ordering": at_one_n(
+        Question("a/(b+c) + b/(c+a) + c/(a+b) >= 3/2", (), "nonneg", ("a", "b", "c")),
+        3,
+        [SORTED, GAPS],
+    ),
+    "homogenising": at_one_n(
+        Question("a b c <= 1", ("a + b + c = 3",), "nonneg"),
+        3,
+        [step("homogenise", by="1/3*(a + b + c)", weights=ABC), SORTED, GAPS],
+    ),
+    "quotients": at_one_n(
+        Question("(a - 1 + 1/b)(b - 1 + 1/c)(c - 1 + 1/a) <= 1", ("a b c = 1", "a, b, c > 0")),
+        3,
+        [
+            step(
+                "substitute",
+                put={"a": ["x", "y"], "b": ["y", "z"], "c": ["z", "x"]},
+                where={"x": "a", "y": "1", "z": ["1", "b"]},
+            ),
+            step("subdivide", at=dict.fromkeys("xyz", "1"), then=HALVED),
+        ],
+    ),
+    "roots": at_one_n(
+        Question("a + b >= 2 sqrt(a b)", (), "nonneg"),
+        2,
+        [
+            step(
+                "cases",
+                on="a + b + 2*r1",
+                relations=[">", "="],
+                then=[
+                    SQUARED,
+                    [
+                        step("forget", facts=["r1"]),
+                        step("identity", left="claim", right="2*a + 2*b - (a + b + 2*r1)"),
+                    ],
+                ],
+            )
+        ],
+    ),
+    "naming": at_one_n(
+        Question("a + b >= 2", ("a b = 1",), "nonneg"),
+        2,
+        [
+            step("name", as_={"x": "a", "y": "b"}, root=2),
+            step("substitute", put={"a": "x^2", "b": "y^2"}, where={}),
+            step("divide", fact="x^2*y^2 - 1", by="x*y + 1"),
+            step("identity", left="claim", right="(x - y)^2 + 2*(x*y - 1)"),
+        ],
+    ),
+    "denominator": at_one_n(
+        Question("x/(2 - x) >= 2x - 1", ("x <= 2",)),
+        1,
+        [step("divide", fact="claim", by="(x - 1)^2")],
+    ),
+    "absolute": at_one_n(
+        Question("abs(a) + max(a, b) >= 0"),
+        2,
+        [
+            step(
+                "alternatives",
+                index=0,
+                then=[[step("identity", left="claim", right="(r1 + a) + (r2 - a)")]] * 2,
+            )
+        ],
+    ),
+    "circle": at_one_n(
+        Question("-2 <= a + b <= 2", ("a^2 + b^2 = 2",)),
+        2,
+        *[[step("cells", variables=["a", "b"])]] * 2,
+    ),
+    "strict": at_one_n(
+        Question("a^2 + b^2 > a b"),
+        2,
+        [
+            step("order", moves=[{"a": "-a", "b": "-b"}], least="-b"),
+            step(
+                "scale",
+                fix="b",
+                weights={"a": 1, "b": 1},
+                then=[
+                    [step("substitute", put={"b": b}, where={}), step("cells", variables=["a"])]
+                    for b in "10"
+                ],
+            ),
+        ],
+    ),
+    "irrational_point": certificate(
+        Question("a^3 + b^3 > 2 sqrt(2)", ("a^2 + b^2 = 2",), "nonneg"),
+        n=2,
+        failures=[failure(values(2, 2), ("sqrt(2)", "1"), ("0", "1"))],
+    ),
+    "large_n": certificate(
+        Question(r"\prod_i (1 + x_i) <= 2", ("P1 = 1", "0 <= x_i <= 1")),
+        n=10**18,
+        failures=[failure(values(10**18, 10**18), (f"1/{10**18}", str(10**18)))],
+    ),
+    "integers": certificate(
+        Question("(2n - 5)^2 P1^2 >= P1^2"),
+        start=2,
+        proofs=[
+            {
+                "n": values(2),
+                "in": "totals",
+                "links": [
+                    [
+                        step(
+                            "integers",
+                            on="n - 2",
+                            then=[[step("identity", left="claim", right="4*P1^2*(n - 2)*(n - 3)")]]
+                            * 2,
+                        )
+                    ]
+                ],
+            }
+        ],
+    ),
+    "family": certificate(
+        Question("P2 >= 1/2", ("P1 = 1",)),
+        start=2,
+        proofs=[
+            {
+                "n": values(2, 2),
+                "in": "variables",
+                "links": [
+                    [
+                        step(
+                            "cases",
+                            on="x1",
+                            relations=[">=", "<"],
+                            then=[[step("cells", variables=["x1", "x2"])]] * 2,
+                        )
+                    ]
+                ],
+            }
+        ],
+        failures=[
+            failure(values(3, None, 2), ("1/n", "n")),
+            failure(values(4, None, 2), ("1/(2n)", "n/2"), ("3/(2n)", "n/2")),
+        ],
+    ),
+}
