@@ -64,7 +64,7 @@ def solve_by_cones(system: System, terms: int) -> list[Exact] | None:
     conditions = [c for c in system.conditions if c.signs != NONZERO]
     conditions.sort(key=lambda condition: -len(condition.subject))
     # The last coordinate is the common denominator of the others.
-    forms = [_homogeneous(c.subject, variables, ring) for c in conditions] + [ring.gens()[-1]]
+    forms = [integer_form(c.subject, variables, ring) for c in conditions] + [ring.gens()[-1]]
     allowed = [c.signs for c in conditions] + [POSITIVE]
     is_open = all(0 not in signs for signs in allowed)
     faces = [(1,) * size] if is_open else list(product((1, 0), repeat=size))[:-1]
@@ -95,7 +95,7 @@ def _next_cone(starts: Iterator[_Cone], pending: deque[_Cone]) -> _Cone | None:
     return next(starts, None) or (pending.popleft() if pending else None)
 
 
-def _homogeneous(p: fmpq_mpoly, variables: Sequence[int], ring: fmpz_mpoly_ctx) -> fmpz_mpoly:
+def integer_form(p: fmpq_mpoly, variables: Sequence[int], ring: fmpz_mpoly_ctx) -> fmpz_mpoly:
     """Return a positive multiple, made homogeneous by the ring's last variable."""
     degree, scale = p.total_degree(), lcm(*(int(c.q) for c in p.coeffs()))
     terms = {(*(e[i] for i in variables), degree - sum(e)): (c * scale).p for e, c in p.terms()}
@@ -126,15 +126,21 @@ def _is_refuted(cone: _Cone, allowed: Sequence[Signs], face: Sequence[int]) -> b
 
 
 def _halves(cone: _Cone) -> Iterator[Matrix]:
-    """Cut the edge that the main form points to, or else the longest."""
-    size = len(cone.vectors)
-    middle = _guided_cut(cone.forms[0], range(size))
-    if middle is None:
-        edges = combinations(range(size), 2)
-        longest = max(edges, key=lambda edge: _area(*(cone.vectors[k] for k in edge)))
-        middle = [int(k in longest) for k in range(size)]
+    size, middle = len(cone.vectors), cut_weights(cone.vectors, cone.forms[0])
     for moved in (k for k in range(size) if middle[k]):
         yield [middle if k == moved else row for k, row in enumerate(_identity(size))]
+
+
+def cut_weights(vectors: Matrix, form: fmpz_mpoly) -> list[int]:
+    """Return a point on the edge that the form, in the vectors' coordinates, points to.
+
+    If it points to none, that is the middle of the longest.
+    """
+    corners = range(len(vectors))
+    if guided := _guided_cut(form, corners):
+        return guided
+    longest = max(combinations(corners, 2), key=lambda edge: _area(*(vectors[k] for k in edge)))
+    return [int(k in longest) for k in corners]
 
 
 def _guided_cut(form: fmpz_mpoly, corners: Sequence[int]) -> list[int] | None:

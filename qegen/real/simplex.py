@@ -54,7 +54,7 @@ def contradictory(rows: Sequence[SignAtom]) -> bool:
     monomials = set().union(*(column.terms for column in columns))
     equations = [[*(column.terms.get(m, 0) for column in columns), 0] for m in monomials]
     equations.append([*(int(column.strict) for column in columns), 1])
-    return _has_nonnegative_solution(fmpz_mat(equations))
+    return nonnegative_solution(fmpz_mat(equations)) is not None
 
 
 def _cancellable(columns: list[_Inequality]) -> list[_Inequality]:
@@ -67,15 +67,21 @@ def _cancellable(columns: list[_Inequality]) -> list[_Inequality]:
         columns = kept
 
 
-def _has_nonnegative_solution(tableau: fmpz_mat) -> bool:
-    """The first phase of the simplex method on [A | b] with b >= 0, with no fractions."""
+def nonnegative_solution(tableau: fmpz_mat) -> dict[int, fmpq] | None:
+    """Return the positive entries of some x >= 0 with Ax = b, given [A | b] with b >= 0.
+
+    This is the first phase of the simplex method, with no fractions.
+    """
     height, last = tableau.nrows(), tableau.ncols() - 1
     basis = list(range(last, last + height))
     divisor, pivots = fmpz(1), count()
     while True:
         *gains, left = (fmpz_mat([[int(unknown >= last) for unknown in basis]]) * tableau).entries()
-        if left == 0 or (steepest := max(gains)) <= 0:
-            return left == 0
+        if left == 0:
+            values = ((unknown, tableau[i, last]) for i, unknown in enumerate(basis))
+            return {unknown: fmpq(value, divisor) for unknown, value in values if value}
+        if (steepest := max(gains)) <= 0:
+            return None
         if next(pivots) < _GREEDY_PIVOTS:
             entering = gains.index(steepest)
         else:

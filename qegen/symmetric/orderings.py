@@ -28,7 +28,7 @@ def assumed_order(problem: RootSystem) -> list[SignCondition]:
     return [
         Atom(gen(variables[j]) - gen(variables[i]), POSITIVE | ZERO)
         for i, j in islice(combinations(range(len(variables)), 2), _MOST_PAIRS)
-        if any(is_unchanged(problem, x) for x in _candidates(variables[i:], j - i))
+        if any(is_unchanged(problem, x) for x in carrying_first(variables[i:], j - i))
     ]
 
 
@@ -68,7 +68,7 @@ def few_value_cases(problem: RootSystem) -> Iterator[RootSystem] | None:
     return map(on_blocks, block_sizes(len(alike), values, nonneg=nonneg))
 
 
-def _candidates(variables: Sequence[int], place: int) -> Iterator[dict[int, int]]:
+def carrying_first(variables: Sequence[int], place: int) -> Iterator[dict[int, int]]:
     """Yield permutations that carry the first variable to the one at this place."""
     first, target = variables[0], variables[place]
     yield {first: target, target: first}

@@ -1,0 +1,1 @@
+"""The search for a proof that no point meets the facts of a goal."""

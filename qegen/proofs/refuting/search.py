@@ -1,0 +1,134 @@
+"""Look for a short proof that no point meets the facts of a goal.
+
+The methods are tried in the order in which people like to read them: one identity, one
+substitution, a tree of cones, and last cells. Each has a share of the work. If none succeeds, all
+are tried again with more. After the first proof, the rest get a little work to find a shorter one.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from math import prod
+from random import Random
+
+from flint import fmpq
+
+from qegen.algebra.roots import sign
+from qegen.proofs.refuting import attempts, equations, radicals
+from qegen.proofs.refuting.attempts import Method, SearchPass, Refutation, Step
+from qegen.proofs.refuting.cutting import ConeSearch
+from qegen.proofs.refuting.factors import cancelling
+from qegen.proofs.refuting.identities import IdentitySearch
+from qegen.proofs.refuting.planes import by_cells
+from qegen.support.deadline import Deadline
+from qegen.verifier.goals import Goal
+
+# The work of each pass, in the verifier's units of about a microsecond.
+_PASSES = (500_000, 4_000_000, 30_000_000)
+MOST_EFFORT = len(_PASSES)
+# A proof of this length is kept at once.
+_SHORT = 300
+_WORK_PER_CHARACTER = 200
+_WORK_FOR_SIMPLE_SQUARES = 120_000
+_TRIAL_POINTS = 40
+_TRIAL_VALUES = (1, 1, 2, 3, 5, 17, 100, 0)
+
+
+def refute(goal: Goal, deadline: Deadline, *, effort: int = MOST_EFFORT) -> list[Step] | None:
+    """Return a proof, or None if none is found in so many passes. Raises `Unfinished`."""
+    for units in _PASSES[:effort]:
+        search = SearchPass(units, deadline)
+        rest = [{"step": "forget", "facts": [], "rest": True}] if goal.totals else []
+        with search.spending(units):
+            if found := search.through(goal, rest, partial(_solve, search)):
+                return found.steps
+    return None
+
+
+def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
+    solve = partial(_solve, search)
+    if goal.choices:
+        return search.through(goal, [{"step": "alternatives", "index": 0}], solve)
+    search.charge(500 + 30 * sum(map(len, goal.polynomials())))
+    if not goal.all_facts or _has_simple_point(goal):
+        return None
+    if steps := cancelling(goal) or equations.forced_plan(goal):
+        return search.through(goal, steps, solve)
+    best, spent = None, 0
+    for share, method in _methods(search, goal):
+        found, before = None, search.left
+        spare = min(_WORK_PER_CHARACTER * best.length - spent, before // 4) if best else None
+        with search.spending(int(share * before) if spare is None else max(spare, 0)):
+            found = method(goal)
+        spent += before - search.left if best else 0
+        if found and (best is None or found.length < best.length):
+            best = found
+        if best and best.length <= _SHORT:
+            break
+    return best
+
+
+def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
+    """Yield each with the part of the remaining work that it may use."""
+    solve = partial(_solve, search)
+
+    def after(steps: list[Step]) -> Method:
+        return partial(search.through, steps=steps, method=solve)
+
+    def simple(goal: Goal, extra_degree: int = 0) -> Refutation | None:
+        with search.spending(min(search.left // 4, _WORK_FOR_SIMPLE_SQUARES)):
+            return IdentitySearch(search, goal, extra_degree).by_simple_squares()
+        return None
+
+    def gram(goal: Goal, extra_degree: int = 0) -> Refutation | None:
+        return IdentitySearch(search, goal, extra_degree).by_gram_matrix()
+
+    yield 1, simple
+    if found := attempts.equations_of(goal):
+        for fact in found:
+            yield from ((0.5, after(x)) for x in equations.homogenising(goal, fact.polynomial))
+        if len(found) == 1 and equations.bounds_scale(goal, found[0].polynomial):
+            yield 0.5, partial(_in_units, search)
+        yield from ((0.6, after(steps)) for steps in equations.solving(goal))
+        for root in list(radicals.roots_of(goal))[:1]:
+            yield 0.6, radicals.RootRemoval(search, root, solve).from_all_facts
+        if len(found) == 1:
+            yield 0.3, after(attempts.forgetting(goal, found))
+    else:
+        cones = ConeSearch(search, solve, simple)
+        yield 0.1, cones.by_one_substitution
+        yield 0.4, cones.in_order
+    yield 0.4, gram
+    yield 0.9, partial(by_cells, search, solve)
+    yield 0.4, partial(gram, extra_degree=1)
+    for fact in attempts.inequalities_of(goal)[1:]:
+        if fact.polynomial.total_degree() > 1 and not fact.divisors and not found:
+            yield from ((0.5, after(steps)) for steps in equations.naming_slack(goal, fact))
+    yield 0.5, partial(gram, extra_degree=2)
+
+
+def _in_units(search: SearchPass, goal: Goal) -> Refutation | None:
+    """Write t for 1, so that the equation defines t as a root, and remove that."""
+
+    def without_unit(goal: Goal) -> Refutation | None:
+        solve = partial(_solve, search)
+        for root in radicals.roots_of(goal):
+            if root.name == goal.variables[-1]:
+                return radicals.RootRemoval(search, root, solve).from_all_facts(goal)
+        (equation,) = attempts.equations_of(goal)
+        steps = equations.solving_for(goal, equation.polynomial, goal.variables[-1])
+        return search.through(goal, steps, solve)
+
+    return search.through(goal, attempts.with_unit(goal), without_unit)
+
+
+def _has_simple_point(goal: Goal) -> bool:
+    """Whether one of a few points meets the facts, which spares a search that must fail."""
+    random = Random(0)
+    ways = [sorted(signs - {0}) or [0] for signs in goal.variable_signs]
+    for _ in range(_TRIAL_POINTS):
+        below = random.choice(_TRIAL_VALUES) or 1
+        point = [fmpq(random.choice(_TRIAL_VALUES) * random.choice(x), below) for x in ways]
+        signs = ((fact, prod(sign(p(*point)) for p in fact.parts)) for fact in goal.all_facts)
+        if all(value in fact.signs for fact, value in signs):
+            return True
+    return False

@@ -1,0 +1,100 @@
+"""The search finds proofs that the verifier accepts for true statements, and none for false ones."""
+
+import random
+
+import pytest
+
+from qegen.algebra.formula import SIGNS_OF_RELATION
+from qegen.language.general_reading import read_general
+from qegen.proofs.refuting.search import refute
+from qegen.support.deadline import Deadline
+from qegen.support.errors import Unfinished
+from qegen.verifier import work
+from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.proof_trees import check_proof
+from qegen.verifier.questions import Question, goals_in_variables
+
+POSITIVE = "a, b, c > 0"
+TRIANGLE = "a + b > c; b + c > a; c + a > b"
+
+# A true statement, its conditions, and a kind of step that its proof has.
+TRUE = [
+    ("a^2 + b^2 + c^2 >= ab + bc + ca", "", "identity"),
+    ("(a^2 + b^2 + c^2)^2 >= 3(a^3 b + b^3 c + c^3 a)", "", "identity"),
+    ("x + 2y + 2z <= 9", "x^2 + y^2 + z^2 = 9", "identity"),
+    ("(x - y)^2 (7x^2 - 4xy + 7y^2) >= 0", "", "divide"),
+    ("a^3 + b^3 + c^3 + 3abc >= ab(a + b) + bc(b + c) + ca(c + a)", POSITIVE, "order"),
+    ("a^2 b(a - b) + b^2 c(b - c) + c^2 a(c - a) >= 0", TRIANGLE, "identity"),
+    ("1 + 9abc >= 4(ab + bc + ca)", f"{POSITIVE}; a + b + c = 1", "homogenise"),
+    ("1/(1 + a + b) + 1/(1 + b + c) + 1/(1 + c + a) <= 1", f"{POSITIVE}; abc = 1", "substitute"),
+    ("a/(b + c) + b/(c + d) + c/(d + a) + d/(a + b) >= 2", "a, b, c, d > 0", "identity"),
+    ("(x^3 - 2)^2 (1 + y) + (y^2 - x)^2 y^5 >= 0", "y >= 0", "identity"),
+    ("sqrt(x) + sqrt(1 - x) <= sqrt(2)", "", "identity"),
+    ("abs(a) + abs(b) >= abs(a + b)", "", "alternatives"),
+    ("a^2 + b^2 > ab", "a != 0", "cases"),
+]
+FALSE = [
+    ("(a^2 + b^2 + c^2)^2 >= 3.001(a^3 b + b^3 c + c^3 a)", ""),
+    ("1 + 8.999abc >= 4(ab + bc + ca)", f"{POSITIVE}; a + b + c = 1"),
+    ("a + b + c > 3", f"{POSITIVE}; abc = 1"),
+    ("sqrt(x) + sqrt(1 - x) < sqrt(2)", ""),
+    ("(x^2 - 2)^2 > 0", "x > 0"),
+]
+
+
+def goal_of(statement, conditions):
+    given = tuple(filter(None, conditions.split("; ")))
+    form = read_general(statement, given=given)
+    (first,) = goals_in_variables(Question(statement, given, "real", tuple(form.names)), form.n)
+    return first.goal
+
+
+def kinds_in(proof):
+    for step in proof:
+        yield step["step"]
+        for branch in step.get("then", ()):
+            yield from kinds_in(branch)
+
+
+def checked_proof(goal):
+    proof = refute(goal, Deadline(), effort=2)
+    assert proof is not None
+    with work.counted():
+        check_proof(goal, proof)
+    return proof
+
+
+@pytest.mark.parametrize(("statement", "conditions", "kind"), TRUE)
+def test_a_true_statement_gets_a_proof(statement, conditions, kind):
+    assert kind in kinds_in(checked_proof(goal_of(statement, conditions)))
+
+
+@pytest.mark.parametrize(("statement", "conditions"), FALSE)
+def test_a_false_statement_gets_none(statement, conditions):
+    assert refute(goal_of(statement, conditions), Deadline(), effort=1) is None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sum_of_squares_with_a_zero_is_proved_and_no_more(seed):
+    generator = random.Random(seed)
+    x, y, z = work.ring_of("xyz").gens()
+    zero = [generator.randint(0, 2) for _ in range(3)]
+
+    def vanishing():
+        part = sum(generator.randint(-2, 2) * m for m in (x, y, z, x * y, y * z, x * x))
+        return part - part(*zero)
+
+    total = vanishing() ** 2 + x * vanishing() ** 2 + vanishing() ** 2
+    orthant = [Fact(variable, SIGNS_OF_RELATION[">="]) for variable in (x, y, z)]
+    checked_proof(Goal.of("xyz", orthant, Fact(total, SIGNS_OF_RELATION["<"])))
+    weak = Goal.of("xyz", orthant, Fact(total, SIGNS_OF_RELATION["<="]))
+    assert refute(weak, Deadline(), effort=1) is None
+
+
+def test_the_same_goal_gets_the_same_proof():
+    assert checked_proof(goal_of(*TRUE[1][:2])) == checked_proof(goal_of(*TRUE[1][:2]))
+
+
+def test_a_deadline_that_has_passed_ends_the_search():
+    with pytest.raises(Unfinished):
+        refute(goal_of(*TRUE[0][:2]), Deadline(1e-9))
