@@ -7,7 +7,15 @@ from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.goals import Goal
 from qegen.verifier.reading import Rejected, require
-from qegen.verifier.steps import cases, cells, identities, substitutions, symmetries
+from qegen.verifier.steps import (
+    cases,
+    cells,
+    identities,
+    logarithms,
+    substitutions,
+    symmetries,
+    term_bounds,
+)
 
 KINDS: dict[str, Callable[[Goal, dict[str, Any]], list[Goal]]] = {
     "cases": cases.by_sign,
@@ -23,6 +31,9 @@ KINDS: dict[str, Callable[[Goal, dict[str, Any]], list[Goal]]] = {
     "divide": identities.divide,
     "identity": identities.identity,
     "cells": cells.search_cells,
+    "term": term_bounds.bound_term,
+    "product": term_bounds.sign_product,
+    "logarithms": logarithms.bound_logarithms,
 }
 
 
