@@ -10,6 +10,8 @@ from qegen.verifier.reading import Rejected, require
 from qegen.verifier.steps import (
     cases,
     cells,
+    equal_variables,
+    few_values,
     identities,
     logarithms,
     substitutions,
@@ -34,6 +36,8 @@ KINDS: dict[str, Callable[[Goal, dict[str, Any]], list[Goal]]] = {
     "term": term_bounds.bound_term,
     "product": term_bounds.sign_product,
     "logarithms": logarithms.bound_logarithms,
+    "values": few_values.with_few_values,
+    "equal": equal_variables.with_equal_variables,
 }
 
 

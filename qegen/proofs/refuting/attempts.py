@@ -28,6 +28,8 @@ Step = dict[str, Any]
 _STEP_LENGTH = 40
 _LONGEST_POLYNOMIAL = 400
 _CELLS_LENGTH = 2500
+# Making variables equal cites a theorem, which an elementary proof of some length spares.
+_THEOREM_LENGTH = 1000
 _DEEPEST = 90
 
 
@@ -114,6 +116,8 @@ def give_up(goal: Goal) -> None:
 
 
 def _length(step: Step) -> int:
+    if step["step"] == "equal":
+        return _THEOREM_LENGTH
     if step["step"] in ("cells", "forget"):
         return _CELLS_LENGTH if step["step"] == "cells" else 0
     return _STEP_LENGTH + len(json.dumps(list(step.values())[1:]))

@@ -16,6 +16,7 @@ from qegen.algebra.roots import sign
 from qegen.proofs.refuting import attempts, equations, radicals
 from qegen.proofs.refuting.attempts import Method, SearchPass, Refutation, Step
 from qegen.proofs.refuting.cutting import ConeSearch
+from qegen.proofs.refuting.equal_variables import making_equal
 from qegen.proofs.refuting.factors import cancelling
 from qegen.proofs.refuting.identities import IdentitySearch
 from qegen.proofs.refuting.planes import by_cells
@@ -97,6 +98,8 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
         cones = ConeSearch(search, solve, simple)
         yield 0.1, cones.by_one_substitution
         yield 0.4, cones.in_order
+    if steps := making_equal(goal):
+        yield 0.5, after(steps)
     yield 0.4, gram
     yield 0.9, partial(by_cells, search, solve)
     yield 0.4, partial(gram, extra_degree=1)
