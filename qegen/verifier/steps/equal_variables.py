@@ -24,6 +24,17 @@ MOST_EQUAL = 10
 
 
 def with_equal_variables(goal: Goal, step: dict[str, Any]) -> list[Goal]:
+    symmetric, patterns = _symmetric_cases(goal, step)
+    images = ([values.get(x, goal.variable(x)) for x in goal.variables] for values in patterns)
+    return [symmetric.composed(x).having() for x in images]
+
+
+def equal_patterns(goal: Goal, step: dict[str, Any]) -> list[dict[str, fmpq_mpoly]]:
+    """Return what is put for each of the variables, in each of the new goals."""
+    return _symmetric_cases(goal, step)[1]
+
+
+def _symmetric_cases(goal: Goal, step: dict[str, Any]) -> tuple[Goal, list[dict[str, fmpq_mpoly]]]:
     keys = ("step", "variables", "held", "low", "high")
     _, record, held, *texts = read.fields({"low": None, "high": None, **step}, "a step", *keys)
     names = [read_variable(goal, x) for x in read.typed(record, list, "the list of variables")]
@@ -39,7 +50,7 @@ def with_equal_variables(goal: Goal, step: dict[str, Any]) -> list[Goal]:
     size = min(len(names), values_needed(facts, len(names), held, has_bound=bool(gaps)))
     bounded = symmetric.having(*(Fact(gap, NONNEGATIVE) for gap in gaps))
 
-    goals = []
+    patterns = []
     # A block between the bounds may also lie at one, so `size` blocks cover the points with fewer.
     spare = range(len(names) - size + 1)
     for at_low, at_high in product(*([0] if x is None else spare for x in (low, high))):
@@ -47,10 +58,8 @@ def with_equal_variables(goal: Goal, step: dict[str, Any]) -> list[Goal]:
             values = [x for x in (*[low] * at_low, *[high] * at_high) if x is not None]
             for count in counts:
                 values += [goal.variable(names[len(values)])] * count
-            images = dict(zip(names, values, strict=True))
-            case = bounded.composed([images.get(x, goal.variable(x)) for x in goal.variables])
-            goals.append(case.having())
-    return goals
+            patterns.append(dict(zip(names, values, strict=True)))
+    return bounded, patterns
 
 
 def _partitions(total: int, parts: int, largest: int) -> Iterator[tuple[int, ...]]:
