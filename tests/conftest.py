@@ -71,3 +71,9 @@ def tool():
         return path
 
     return find
+
+
+@pytest.fixture
+def without_routes(monkeypatch):
+    """Leave a check at one n to the methods for one n."""
+    monkeypatch.setattr("qegen.api.check_statement.read_in_totals", lambda question: None)

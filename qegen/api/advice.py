@@ -38,7 +38,7 @@ def _other_commands(inequality: Any, n: int | None, domain: Domain) -> str:
         is_low = all(x.is_homogeneous and x.degree <= 4 for x in sides) and not form.left_out
         if len(parameters) == 1 and is_linear and is_low:
             advice += _BEST.format(parameters[0])
-        if n is None:
+        if n is None and parameters:
             forms_of(read_family(inequality, domain), 2)
-            advice += "; `qegen prove` answers for every n"
+            advice += "; `qegen prove` takes it to stand for every real number"
     return advice

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qegen.api.check_request import NO_N, CheckRequest
+from qegen.api.check_request import CheckRequest
 from qegen.api.check_result import CheckResult, Reading, check_result
 from qegen.api.options import read_basis, read_domain, read_given, read_strict
 from qegen.decide.outcome import WorkOptions
@@ -27,6 +27,7 @@ def check(
     *,
     coefficients: Iterable[Any] | None = None,
     n: int | str | None = None,
+    start: int | str | None = None,
     domain: Domain = "real",
     basis: Basis = "power",
     strict: bool = False,
@@ -39,10 +40,13 @@ def check(
     `inequality` is text, a SymPy relation, or the five `coefficients` of a quartic form in the
     chosen `basis`. `strict` turns every >= into >. `given` is a side condition, or several. After
     `timeout` seconds the verdict is "undecided". `executor` runs the subproblems of higher degrees.
-    The text may be a whole problem in English.
+    The text may be a whole problem in English. If nothing fixes n, the answer is for every n from
+    `start`, which is 2 by default, and what is not settled in about a minute is left undecided.
 
     >>> check("M4 >= M2^2", n=10**6).holds
     True
+    >>> check("P3 >= P2", given="P1 = n").first_failure.n
+    3
     """
     is_list = isinstance(inequality, Iterable) and not isinstance(inequality, str | bytes)
     if coefficients is None and is_list:
@@ -51,8 +55,14 @@ def check(
         raise InputError("the executor must be a concurrent.futures.Executor")
     count = None if n is None else read_n(n)
     options = read_domain(domain), read_basis(basis), read_strict(strict), read_given(given)
-    question = CheckRequest(inequality, coefficients, count, *options)
+    question = CheckRequest(inequality, coefficients, count, *options, start=read_start(start, n))
     return answer(question, WorkOptions(timeout, executor))
+
+
+def read_start(start: object, n: object) -> int | None:
+    if start is not None and n is not None:
+        raise InputError("give one n or the least n, not both")
+    return None if start is None else read_n(start)
 
 
 def answer(question: CheckRequest, work: WorkOptions) -> CheckResult:
@@ -60,15 +70,23 @@ def answer(question: CheckRequest, work: WorkOptions) -> CheckResult:
         return _answer_formula(question, work)
     problem.require_claim()
     gives_way = question.n_is_default and problem.n is not None
+    from_one = problem.least_n == 1 and question.start is None and question.n is None
     question = question._replace(
         inequality=problem.claim.formula,
         given=[*problem.conditions, *question.given],
         n=problem.settled_n(None if gives_way else question.n),
         variables=problem.variables,
         asks_origin=True,
+        start=max(question.start or 0, problem.least_n or 0) or None,
     )
     with problem.pointing():
-        result = _answer_formula(question, work)
+        try:
+            result = _answer_formula(question, work)
+        except InputError:
+            # The default gives way to the problem's n >= 1, unless the claim is undefined there.
+            if not from_one:
+                raise
+            result = _answer_formula(question._replace(start=2), work)
     # The formulas may imply an n that the words rule out.
     problem.settled_n(result.n)
     reading = result._reading._replace(problem=problem)
@@ -83,11 +101,13 @@ def _answer_formula(question: CheckRequest, work: WorkOptions) -> CheckResult:
     doubts: tuple[str, ...] = ()
     if coefficients is not None:
         numbers, doubts = read_coefficients(coefficients), number_warnings(coefficients)
-        if n is None:
-            raise InputError(NO_N)
-        form = QuarticForm(n, numbers, basis)
-        inequality = f"{form.in_power_sums()} {'>' if strict else '>='} 0"
-        if not given:
+        form = QuarticForm(n or 1, numbers, basis)
+        written = form if n is None and basis == "mean" else form.in_power_sums()
+        inequality = f"{written} {'>' if strict else '>='} 0"
+        if n is None and not any(numbers):
+            # A bare 0 would be a statement about no variables.
+            inequality = inequality.replace("0", "0 P4", 1)
+        if n is not None and not given:
             # This path imports no parser and no SymPy.
             outcome = decide_form(form, domain, strict, work.timeout)
             outcome = outcome._replace(notes=(*doubts, *outcome.notes)) if doubts else outcome
@@ -95,6 +115,12 @@ def _answer_formula(question: CheckRequest, work: WorkOptions) -> CheckResult:
     elif basis != "power":
         raise InputError("a basis is for coefficients; an inequality names its own: P4, M4 or e4")
 
-    from qegen.api.check_statement import answer_statement
+    from qegen.api.check_statement import LeavesNOpen, answer_statement
 
-    return answer_statement(question._replace(inequality=inequality), work, doubts)
+    question = question._replace(inequality=inequality, coefficients=None)
+    try:
+        return answer_statement(question, work, doubts)
+    except LeavesNOpen:
+        from qegen.api.check_every_n import answer_every_n
+
+    return answer_every_n(question, work, doubts)

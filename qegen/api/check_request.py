@@ -23,3 +23,7 @@ class CheckRequest(NamedTuple):
     variables: tuple[str, ...] = ()
     # Such a problem states its points itself, so a strict form is asked at the origin too.
     asks_origin: bool = False
+    # The least n, where n is left open. None stands for 2.
+    start: int | None = None
+    # Whether any one failing n will do, with no search for the least or for the others.
+    stops_at_failure: bool = False

@@ -85,6 +85,7 @@ def _question(row: Row, defaults: CheckRequest) -> CheckRequest:
         defaults.strict if strict is None else strict,
         read_given(fields["given"]) if "given" in fields else defaults.given,
         n_is_default=n is None,
+        start=read_n(fields["from"]) if "from" in fields and n is None else defaults.start,
     )
 
 

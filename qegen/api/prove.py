@@ -131,8 +131,9 @@ def _result(
     failure = _first_failure(stated, proof.witnesses[0]) if proof.witnesses else None
     if failure is not None:
         record = failure.to_json()
-        is_least = not undecided or failure.n < undecided[0].first
-        where = [f"n = {integer_text(failure.n)}", *record.get("given", ()), witness_text(failure)]
+        n = proof.witnesses[0].values.first
+        is_least = not undecided or n < undecided[0].first
+        where = [f"n = {integer_text(n)}", *record.get("given", ()), witness_text(failure)]
         sides = f"the side claimed larger is {record['larger']}, the other {record['smaller']}"
         facts += (("first at" if is_least else "fails at", ", ".join(where)), ("there", sides))
     if undecided:

@@ -1,4 +1,4 @@
-"""`qegen check`: one inequality at one n, or a file of them."""
+"""`qegen check`: one inequality at one n or for every n, or a file of them."""
 
 from contextlib import nullcontext
 from typing import Any
@@ -12,12 +12,13 @@ from qegen.support.errors import InputError
 
 @common.formula_command(
     "check",
-    short_help="Decide an inequality in named variables or at one n.",
+    short_help="Decide an inequality at one n or for every n.",
     epilog="""\b
 Examples:
   qegen check "a^4 + b^4 + c^4 >= abc(a+b+c)"
   qegen check "a/sqrt(a^2+8bc) + b/sqrt(b^2+8ca) + c/sqrt(c^2+8ab) >= 1" --given "a,b,c > 0"
   qegen check "M4 + 3 M2^2 >= 4 M3 M1" -n 10^18
+  qegen check "sum_i 1/x_i >= n^2" --given "sum_i x_i = 1" --given "x_i > 0"
   qegen check "P2 >= 1/3" -n 3 --given "P1 = 1"
   qegen check --coefficients=24,-19,-7,9,-1 -n 4 --domain nonneg --verbose
   qegen check --file problems.csv --output results.csv
@@ -32,6 +33,9 @@ else 3, else 1, else 0.""",
     help="The quartic form A P4 + B P3 P1 + C P2^2 + D P2 P1^2 + E P1^4.",
 )
 @click.option("-n", metavar="N", help="The number of variables, such as 4 or 10^18.")
+@click.option(
+    "--from", "start", metavar="N", help="The least n, where n is left open.  [default: 2]"
+)
 @common.domain_option
 @click.option(
     "--basis",
@@ -65,6 +69,7 @@ def command(
     inequality: tuple[str, ...],
     coefficients: str | None,
     n: str | None,
+    start: str | None,
     path: str | None,
     encoding: str | None,
     output: str | None,
@@ -75,10 +80,13 @@ def command(
     """Decide an algebraic inequality, exactly.
 
     Write it in named variables (a, b, c or x1, x2, x3), or in the power sums Pk, the means Mk and
-    the elementary polynomials ek with -n. It may hold fractions, roots, abs, min and max, and needs
-    no symmetry. If it fails, the answer has a point that shows it.
+    the elementary polynomials ek, or with sums and products over i. It may hold fractions, roots,
+    abs, min and max, and needs no symmetry. If it fails, the answer has a point that shows it.
+
+    If nothing fixes n, the answer is for every n. Without --timeout, what is not settled in about a
+    minute is then reported as undecided.
     """
-    from qegen.api.check import answer
+    from qegen.api.check import answer, read_start
     from qegen.api.check_request import CheckRequest
     from qegen.cli.check_output import open_writer
     from qegen.cli.progress import stage_bar
@@ -95,7 +103,7 @@ def command(
     text = inequality[0] if inequality else None
     count = None if n is None else read_n(n)
     asked = (options.pop(name) for name in ("domain", "basis", "strict", "given"))
-    question = CheckRequest(text, coefficients, count, *asked)
+    question = CheckRequest(text, coefficients, count, *asked)._replace(start=read_start(start, n))
     cluster: Any = nullcontext()
     if scheduler is not None:
         from qegen.support.cluster import connect

@@ -95,7 +95,9 @@ def _cells(answer: Answer) -> list[str]:
     if answer.difference is not None:
         evidence = [results.witness_text(answer), results.number_text(answer.difference)]
     message = answer.reason or "; ".join(answer.notes)
-    n = results.number_text(answer.n)
+    sets = [" ".join(fact) for fact in results.set_facts(answer)]
+    message = "; ".join(filter(None, [*sets, message]))
+    n = "" if answer.n is None else results.number_text(answer.n)
     return [answer.verdict, n, answer.domain, answer.method, *evidence, message]
 
 

@@ -1,30 +1,16 @@
 """The values of a parameter that enters in any way, by eliminating the variables."""
 
-from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mpoly
 
-from qegen.algebra.field import NumberField
 from qegen.algebra.formula import Formula, all_of, any_of, atoms, negation, truth
 from qegen.algebra.multivariate import univariate
 from qegen.algebra.roots import Algebraic, real_roots, sample_points
 from qegen.constants.interval import FoundEnd, FoundInterval
 from qegen.decide.general_systems import root_systems
+from qegen.decide.solvability import condition_on
 from qegen.language.general_form import GeneralForm
-from qegen.real.elimination.formulas import quantifier_free
-from qegen.real.elimination.prenex import Prefix
-from qegen.real.root_systems import RootSystem
-from qegen.real.systems import System
-from qegen.support.errors import InputError, Unfinished
-
-
-class _Existence(NamedTuple):
-    prefix: Prefix
-    formula: Formula[fmpq_mpoly]
-    ring: fmpq_mpoly_ctx
-    field: NumberField
 
 
 def eliminated_intervals(form: GeneralForm) -> FoundInterval:
@@ -51,21 +37,4 @@ def eliminated_intervals(form: GeneralForm) -> FoundInterval:
 
 def _solvable(form: GeneralForm, formula: Formula[fmpq_mpoly]) -> Formula[fmpq_mpoly]:
     """Return the condition on the parameter under which some point meets the formula."""
-    cases = []
-    for system in (x for problem in root_systems(form, formula) for x in _systems(problem)):
-        ring = system.ring
-        prefix = tuple(("exists", name) for i, name in enumerate(ring.names) if i != form.n)
-        question = _Existence(prefix, all_of(system.conditions), ring.context, ring.field)
-        try:
-            cases.append(quantifier_free(question))
-        except InputError as error:
-            raise Unfinished(error.cause) from None
-    return any_of(cases)
-
-
-def _systems(problem: RootSystem) -> Iterator[System]:
-    if not problem.has_pieces:
-        yield problem.with_equations()
-        return
-    for piece in filter(None, (x.tidied() for x in problem.pieces())):
-        yield from _systems(piece)
+    return condition_on(form.n, root_systems(form, formula))

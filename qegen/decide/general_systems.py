@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from flint import fmpq_mpoly
 
 from qegen.algebra.formula import Atom, Formula, conjunctions
+from qegen.algebra.ring import Point
 from qegen.language.general_form import GeneralForm
-from qegen.language.translation import Auxiliary
+from qegen.language.translation import Auxiliary, Translation
 from qegen.real.root_systems import DefinedVariable, RootSystem
 from qegen.real.systems import System, ring_of
 
@@ -16,14 +17,20 @@ def root_systems(form: GeneralForm, formula: Formula[fmpq_mpoly]) -> Iterator[Ro
 
     The variables keep their places. A parameter that has no value stays an unknown.
     """
-    source = form.translation.ring
-    ring = ring_of(source.size, source.holding(*form.values.values()).field)
-    images = {**dict(zip(source.names, ring.gens(), strict=False)), **form.values}
+    return translated_systems(form.translation, formula, form.values)
+
+
+def translated_systems(
+    translation: Translation, formula: Formula[fmpq_mpoly], values: Point
+) -> Iterator[RootSystem]:
+    source = translation.ring
+    ring = ring_of(source.size, source.holding(*values.values()).field)
+    images = {**dict(zip(source.names, ring.gens(), strict=False)), **values}
 
     def moved(polynomial: fmpq_mpoly) -> fmpq_mpoly:
         return ring.converted(polynomial, source, images)
 
-    definitions = defined_variables(form.translation.auxiliaries, source.names, moved)
+    definitions = defined_variables(translation.auxiliaries, source.names, moved)
     for atoms in conjunctions(formula):
         system = System(ring, tuple(Atom(moved(x.subject), x.signs) for x in atoms))
         if (problem := RootSystem(system, definitions).tidied()) is not None:

@@ -23,7 +23,7 @@ from qegen.algebra.formula import (
 )
 from qegen.algebra.multivariate import variables_of
 from qegen.language.evaluation import SignEvaluator
-from qegen.language.normal_form import no_point_message
+from qegen.language.normal_form import NoPoint, no_point_message
 from qegen.language.syntax.ast import Node
 from qegen.language.translation import TranslatedTerm, Translation
 from qegen.language.tree_text import tree_text
@@ -144,7 +144,7 @@ class GeneralForm:
 
     def no_point_error(self) -> InputError:
         needs = ["keep every part defined"] if self.undefined else []
-        return InputError(no_point_message(self.domain, self.condition_texts, needs))
+        return NoPoint(no_point_message(self.domain, self.condition_texts, needs))
 
     def notes(self, *, origin: bool = True) -> tuple[str, ...]:
         """Say what was assumed in reading, and which points are left out."""

@@ -33,6 +33,10 @@ from qegen.symmetric.power_sums import SymmetricPolynomial
 SignOfProduct = Callable[[Sequence[SymmetricPolynomial]], int]
 
 
+class NoPoint(InputError):
+    """The statement is about no point at all."""
+
+
 @dataclass(frozen=True)
 class NormalForm:
     """A statement over a domain. `values` gives numbers to its parameters."""
@@ -149,7 +153,7 @@ class NormalForm:
         if self.statement.n is None:
             message += f" at n = {integer_text(n)}; start from {integer_text(n + 1)}, or give one n"
             message += ", if a larger n has such values"
-        return InputError(message)
+        return NoPoint(message)
 
     def condition_texts(self, *, written: bool = False) -> tuple[str, ...]:
         texts = (link.text if written else str(link) for link in self.statement.conditions)

@@ -15,7 +15,7 @@ from qegen.algebra.field import Exact
 from qegen.algebra.formula import SIGNS_OF_RELATION, Atom, atom
 from qegen.algebra.ring import Ring
 from qegen.language.evaluation import CountedValues, SignEvaluator
-from qegen.language.normal_form import no_point_message, refuse_poles
+from qegen.language.normal_form import NoPoint, no_point_message, refuse_poles
 from qegen.language.syntax.ast import Node, Place
 from qegen.language.translation import TranslatedTerm, Translation, names_in
 from qegen.support.errors import InputError
@@ -232,7 +232,7 @@ class OpenForm:
 
     def no_point_error(self) -> InputError:
         needs = ["keep every part defined"] if self.undefined else []
-        return InputError(no_point_message(self.domain, self.condition_texts, needs))
+        return NoPoint(no_point_message(self.domain, self.condition_texts, needs))
 
     def notes(self, *, origin: bool = True) -> tuple[str, ...]:
         """Say what was assumed in reading, and which points are left out."""

@@ -9,7 +9,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
@@ -100,6 +100,12 @@ def _in_child(
     if most_bytes is not None:
         limit_memory(most_bytes)
     HAS_EXTRA_TIME.set(is_long)
+    with sending_stages():
+        yield (function(*arguments),)
+
+
+def sending_stages() -> AbstractContextManager[None]:
+    """In a child, send each new stage to the parent as an item of text."""
     child, last = os.getpid(), ""
 
     def send(stage: str) -> None:
@@ -108,8 +114,7 @@ def _in_child(
         if stage != last and os.getpid() == child:
             process.send_item(last := stage)
 
-    with listening(send):
-        yield (function(*arguments),)
+    return listening(send)
 
 
 def limit_memory(most_bytes: int) -> None:

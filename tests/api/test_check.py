@@ -211,8 +211,8 @@ def test_results_are_immutable_values():
     [
         ({}, "an inequality or five coefficients"),
         ({"inequality": "P4", "coefficients": [1] * 5, "n": 2}, "not both"),
-        ({"inequality": "P4"}, "n, the number of variables"),
-        ({"coefficients": [1] * 5}, "n, the number of variables"),
+        ({"inequality": "P4", "n": 3, "start": 2}, "one n or the least n"),
+        ({"coefficients": [1] * 5, "start": 0}, "n must be"),
         ({"inequality": "P4", "n": 0}, "positive integer"),
         ({"inequality": "P4", "n": 2.5}, "positive integer"),
         ({"inequality": "P4", "n": True}, "positive integer"),

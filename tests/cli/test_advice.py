@@ -5,12 +5,7 @@ import re
 import pytest
 
 REFUSED = [
-    ["check", "P4 >= P2^2"],
-    ["check", "P6 >= P3^2"],
-    ["check", "P4 >= P2"],
     ["check", "P4/(n-3) >= e4"],
-    ["check", "P4/P2 >= P1^2"],
-    ["check", "P2 >= 1", "--given", "P1 = 1"],
     ["check", "P4 >= k P2^2"],
     ["check", "P3 >= k P2 P1", "-n", "3"],
     ["check", "P4 >= k^2 P2^2"],

@@ -86,7 +86,7 @@ def test_statuses(cli, arguments, status):
         (["P4", ">=", "0"], "quotes"),
         (["--coefficients=1,2,3", "-n", "4"], "five coefficients"),
         (["--coefficients=1,2,3,4,5", "-n", "-4"], "positive integer"),
-        (["--coefficients=1,2,3,4,5"], "number of variables"),
+        (["--coefficients=1,2,3,4,5", "-n", "3", "--from", "2"], "one n or the least n"),
         (["a^4 + b^4", "-n", "3"], "variables"),
         (["P4", "-n", "3", "--json", "--csv"], "not both"),
         (["--file", "missing.csv"], "cannot read missing.csv"),

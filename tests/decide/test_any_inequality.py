@@ -112,7 +112,6 @@ def test_notes(text, note):
     [
         ("a >= 2b", ["a > b", "b > a"], "contradictory"),
         ("sqrt(-1 - a^2) >= b", [], "no point is left"),
-        (r"\sum_i sqrt(x_i) >= 0", [], "is not given"),
         (r"\sum_{cyc} a/b >= k", [POSITIVE], "k is a free parameter.*`qegen best`"),
         ("P4 >= a P2^2 + b P1^4", [], "a is a free parameter"),
         (r"\prod_{cyc} (a + 2b) (a + b + c) >= 0", [], "ambiguous"),

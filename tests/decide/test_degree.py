@@ -78,7 +78,7 @@ def test_tight_olympiad_inequalities(expression, bound, domain, given):
         ("holds", "P3 <= 1", "real", ["P1 = 0", "P2 = 1"]),
         ("holds", "P4 <= (n^2-3n+3)/(n(n-1)) P2^2", "real", ["P1 = 0"]),
         ("fails", "P4 < (n^2-3n+3)/(n(n-1)) P2^2", "real", ["P1 = 0"]),
-        ("undecided", "n P6 >= P3^2", "real", []),
+        ("holds", "n P6 >= P3^2", "real", []),
     ],
 )
 def test_at_an_enormous_n(verdict, text, domain, given):
@@ -116,7 +116,7 @@ def test_one_bad_number_of_ones_among_very_many(shift):
         ("n P2 + 1 >= P1^2", 6, "real", "closed form"),
     ],
 )
-def test_the_method_is_named(text, n, domain, method):
+def test_the_method_is_named(text, n, domain, method, without_routes):
     result = check(text, n, domain)
     assert result.holds and result.method.startswith(method)
 
@@ -188,7 +188,7 @@ def test_small_problems_start_no_process(monkeypatch, unhurried):
     assert check("a^5 + b^5 + c^5 >= abc(ab + bc + ca)", domain="nonneg", timeout=60).holds
 
 
-def test_a_degree_out_of_reach_is_undecided_at_once(monkeypatch):
+def test_a_degree_out_of_reach_is_undecided_at_once(monkeypatch, without_routes):
     monkeypatch.setattr(search, "_SECONDS_FOR_A_LAST_LOOK", 0.1)
     result = check("P20 P2 >= P11^2", 20)
     assert "too many" in result.reason
@@ -205,7 +205,9 @@ def test_the_time_limit_covers_arithmetic_at_an_algebraic_witness():
     assert "time limit" in result.reason
 
 
-def test_a_lost_subproblem_is_undecided_unless_another_fails(monkeypatch, unhurried):
+def test_a_lost_subproblem_is_undecided_unless_another_fails(
+    monkeypatch, unhurried, without_routes
+):
     solve = SymmetricSystem.solve_on_blocks
 
     def solve_on_blocks(problem, sizes):

@@ -64,7 +64,7 @@ def stopping_when_busy(local, name, worker):
     assert worker.wait() < 0
 
 
-def test_a_cluster_that_loses_its_workers_one_by_one(cli, tmp_path, monkeypatch):
+def test_a_cluster_that_loses_its_workers_one_by_one(cli, tmp_path, monkeypatch, without_routes):
     with running_cluster(2, tmp_path) as (local, workers):
         address = local.scheduler_address
 

@@ -12,6 +12,9 @@ from qegen.support.verdicts import Verdict
 if TYPE_CHECKING:
     from qegen.language.open_form import OpenForm
 
+# How long the search for every n goes on if the user sets no limit.
+DEFAULT_SECONDS = 60
+
 # Values with their multiplicities, which add up to n. Neither need be exact, nor the latter whole.
 Suspect = Sequence[tuple[Exact | float, Exact | float]]
 
@@ -34,7 +37,16 @@ class RouteAnswer(NamedTuple):
 # process of its own, which is ended when its answers are no longer needed.
 Route = Callable[["OpenForm", int, Progression, Deadline], Iterable[RouteAnswer]]
 
-# Decides one n in so many seconds, with a confirmed witness. Raises `InputError` where there is
+
+class Failure(NamedTuple):
+    """The n at which a link is shown to fail, with a confirmed witness at the least of them."""
+
+    n: int
+    outcome: Outcome
+    fails_for: Sequence[Progression]
+
+
+# Decides one n in so many seconds, with a confirmed witness. Raises `NoPoint` where there is
 # no point. It must pickle.
 SingleCheck = Callable[[int, float], Outcome]
 

@@ -10,7 +10,9 @@ from qegen.language.files.decoding import DecodedLine, Lines
 from qegen.support.errors import InputError
 
 COEFFICIENT_KEYS = ("a", "b", "c", "d", "e")
-KEYS = frozenset({"inequality", *COEFFICIENT_KEYS, "n", "domain", "basis", "strict", "given", "id"})
+KEYS = frozenset(
+    {"inequality", *COEFFICIENT_KEYS, "n", "domain", "basis", "strict", "given", "id", "from"}
+)
 COMMENT_MARKS = ("#", "%", "//", "```")
 RELATION = re.compile(r"[<>≤≥⩽⩾≦≧]|\\[gl][et]")
 # No text holds this character, so it is the delimiter of a table with one column.
