@@ -45,7 +45,39 @@ SQUARED = [
     )
 ]
 
+
+def for_every_n(question, proof):
+    part = {"n": values(2), "in": "totals", "links": [proof]}
+    return certificate(question, start=2, proofs=[part])
+
+
+IN_X = [step("cells", variables=["x"])]
+LOGARITHM = step(
+    "logarithms",
+    weights={"P1": "1", "n": "-1"},
+    logarithms=[{"weight": "1", "powers": {"T1": -1}}],
+    at="1",
+    low="0",
+    high=None,
+    then=[*[[]] * 14, IN_X, [step("substitute", put={"T1": "1"}, where={})]],
+)
+
 SAMPLES = {
+    "term": for_every_n(
+        Question("sum(1/x_i) >= n", ("P1 = n",), "nonneg"),
+        [
+            step(
+                "term",
+                weights={"T1": "1", "P1": "1", "n": "-2"},
+                relation=">=",
+                then=[IN_X, [step("substitute", put={"P1": "n"}, where={})]],
+            )
+        ],
+    ),
+    "logarithms": for_every_n(
+        Question("P1 >= n", ("prod(x_i) = 1",), "nonneg"),
+        [step("product", total="T1", relation=">", then=[[], [], [LOGARITHM]])],
+    ),
     "ordering": at_one_n(
         Question("a/(b+c) + b/(c+a) + c/(a+b) >= 3/2", (), "nonneg", ("a", "b", "c")),
         3,

@@ -42,7 +42,7 @@ def is_refuted_by_mixing(problem: SumProblem) -> bool:
         summand_of(known, x.subject) for x in (problem.denial, *conditions_of(problem))
     )
     summands: list[Summand] = []
-    for summand in (*compared_sums, *single_summands(known)):
+    for summand in map(Summand.cleared, (*compared_sums, *single_summands(known))):
         if summand.weights and summand not in summands:
             summands.append(summand)
     stretch = stretch_of(known)

@@ -42,6 +42,16 @@ class Summand:
         products = (k for powers in self.logarithms for k, _ in powers)
         return {*products, *(part for part in self.weights if isinstance(part, int))}
 
+    def cleared(self) -> "Summand":
+        """Return a multiple whose weights are polynomials with no common factor."""
+        summand = self
+        for first in list(self.weights.values())[:1]:
+            summand *= first**0 / first
+        for part in self.weights:
+            weight = summand.weights[part]
+            summand *= RationalFunction.of(weight.ring, weight.denominator)
+        return summand
+
     def term(self, problem: SumProblem) -> RationalFunction:
         """Return its value at x, without the logarithms."""
         sums = (x * problem.totals[k].term for k, x in self.weights.items() if isinstance(k, int))

@@ -120,6 +120,8 @@ BoundStep = FactorSign | TermBound | LogarithmBound | NonzeroSum
 
 def taken(problem: SumProblem, step: BoundStep) -> bool:
     """Add what the step gives to the facts, if what it needs can be shown."""
+    if step in problem.steps:
+        return True
     try:
         step.apply(problem)
     except NotShown:
@@ -145,7 +147,12 @@ def with_signs(problem: SumProblem, *, narrowing: bool) -> SumProblem:
                 _narrow(case)
                 _sign_products(case)
                 taken(known, NonzeroSum(k, tuple(case.steps[len(known.steps) :])))
+    before = len(known.facts)
     _sign_products(known)
+    if narrowing and any(known.runs(fact.subject) for fact in known.facts[before:]):
+        # Factors that are not 0 may narrow the interval further.
+        _narrow(known)
+        _sign_products(known)
     return known
 
 
@@ -155,8 +162,7 @@ def _sign_products(problem: SumProblem) -> None:
     for k, term in products.items():
         taken(problem, FactorSign(k, ">" if problem.shows(term, ">") else ">="))
     for k in sorted(products, key=lambda k: not problem.varies(products[k])):
-        if FactorSign(k, ">") not in problem.steps:
-            taken(problem, FactorSign(k, ">"))
+        taken(problem, FactorSign(k, ">"))
 
 
 def _narrow(problem: SumProblem) -> None:
@@ -169,25 +175,13 @@ def _narrow(problem: SumProblem) -> None:
         for end in () if is_product or problem.running_definitions(term) else ends:
             with suppress(ZeroDivisionError):
                 levels.append(problem.at(term, end))
-        gaps = [_cleared(Summand({k: one}) + Summand({None: -c})) for c in (*levels, one * 0)]
+        gaps = [(Summand({k: one}) + Summand({None: -c})).cleared() for c in (*levels, one * 0)]
         narrows = k in conditioned or term == x
         for way in () if is_product else (1, -1):
             steps = (
                 TermBound(s * way, relation, narrows) for s in gaps for relation in (">", ">=")
             )
             any(taken(problem, step) for step in steps)
-
-
-def _cleared(summand: Summand) -> Summand:
-    """Return a multiple whose weights are polynomials with no common factor."""
-    if not summand.weights:
-        return summand
-    first = next(iter(summand.weights.values()))
-    summand *= first**0 / first
-    for part in summand.weights:
-        weight = summand.weights[part]
-        summand *= RationalFunction.of(weight.ring, weight.denominator)
-    return summand
 
 
 class Contact(NamedTuple):
@@ -218,7 +212,7 @@ class Contact(NamedTuple):
             if usable := [pair for pair in pairs[:-1] if not pair[1].numerator.is_zero()]:
                 pivot, size = usable[0]
                 rows = [row + pivot * (-x / size) for row, x in pairs if row is not pivot]
-        return _cleared(rows[-1])
+        return rows[-1].cleared()
 
     def bound(self, summand: Summand, stretch: Stretch) -> bool:
         """Add a bound on the summand from either side, if there is one."""

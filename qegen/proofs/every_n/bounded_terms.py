@@ -5,6 +5,7 @@ do without are dropped. The rest become steps, and what each needs goes to the s
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -35,6 +36,7 @@ from qegen.proofs.refuting.attempts import Step, forgetting, new_names
 from qegen.proofs.refuting.search import MOST_EFFORT, refute
 from qegen.real.root_systems import DefinedVariable
 from qegen.support.deadline import Deadline
+from qegen.support.errors import InputError
 from qegen.verifier import work
 from qegen.verifier.goals import Fact, Goal
 from qegen.verifier.proof_trees import apply_step
@@ -48,11 +50,11 @@ def by_bounded_terms(goal: Goal, deadline: Deadline) -> list[Step] | None:
     """Return a proof for a goal with totals, or None if none is found."""
     if (problem := _problem_of(goal)) is None:
         return None
-    for refuted in islice(refutations(problem), _MOST_ARGUMENTS):
-        try:
-            return _ProofWriter(refuted, deadline).proof(goal, _pruned(problem, refuted.steps))
-        except (NotShown, Rejected):
-            continue
+    # A quotient may grow too large, or a product may be 0 everywhere.
+    with suppress(InputError, ZeroDivisionError):
+        for refuted in islice(refutations(problem), _MOST_ARGUMENTS):
+            with suppress(NotShown, Rejected):
+                return _ProofWriter(refuted, deadline).proof(goal, _pruned(problem, refuted.steps))
     return None
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from qegen.algebra.progressions import Progression
 from qegen.decide.race import NotApplicable, first_answer
+from qegen.proofs.every_n.bounded_terms import by_bounded_terms
 from qegen.proofs.every_n.few_values import prove_by_few_values
 from qegen.proofs.refuting.attempts import Step
 from qegen.support.deadline import Deadline
@@ -17,7 +18,7 @@ from qegen.verifier.reading import Rejected
 TotalsMethod = Callable[[Goal, Deadline], list[Step] | None]
 
 # Those whose proofs read best come first.
-METHODS: tuple[TotalsMethod, ...] = (prove_by_few_values,)
+METHODS: tuple[TotalsMethod, ...] = (by_bounded_terms, prove_by_few_values)
 _PAUSE_SECONDS = 2.0
 # A few small n, at which a bound on one term is often too weak, may be left to the caller.
 _MOST_SKIPPED = 2
