@@ -131,6 +131,24 @@ def test_the_verifier_shares_only_the_reader_and_exact_numbers():
     assert further == {f"qegen.symmetric.{x}" for x in ("power_sums", "newton", "intervals")}
 
 
+def test_the_verifier_of_version_2_has_its_own_normal_form():
+    own = [x for x in modules_of("verifier") if not x.startswith("qegen.verifier.version_1")]
+    shared = {x.removeprefix("qegen.") for each in own for x in imports_of(each)}
+    assert {x for x in shared if x.startswith("language.") and ".syntax." not in x} == {
+        f"language.{name}"
+        for name in (
+            # From text to trees.
+            *("reading", "comparisons", "side_conditions", "plain_statement", "sum_terms"),
+            # The values of a point, and of the trees there.
+            *("expansion", "evaluation"),
+        )
+    }
+    assert shared.isdisjoint({"algebra.metered", "algebra.ring", "algebra.rational_functions"})
+    forms = ("normal_form", "general_form", "open_form", "translation", "open_expansion")
+    assert reached_from(own).isdisjoint(f"qegen.language.{name}" for name in forms)
+    assert not any(x.startswith("qegen.verifier.version_1") for x in reached_from(own))
+
+
 def test_no_two_classes_have_one_name():
     trees = (ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES.values())
     names = Counter(x.name for tree in trees for x in tree.body if isinstance(x, ast.ClassDef))

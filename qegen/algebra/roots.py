@@ -8,12 +8,14 @@ from decimal import Context
 from fractions import Fraction
 from functools import cached_property, total_ordering
 from itertools import pairwise
+from math import isqrt
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from qegen.algebra import checked
 from qegen.algebra.rationals import simplest_between, to_fmpq, to_fraction
+from qegen.support.budget import PAYMENT
 
 _PLUS_ONE = fmpz_poly([1, 1])
 # Halvings that separate no roots, before a longer step is tried.
@@ -27,6 +29,13 @@ def sign(number: Any) -> int:
 def sign_changes(numbers: Iterable[Any]) -> int:
     signs = [number > 0 for number in numbers if number != 0]
     return sum(left != right for left, right in pairwise(signs))
+
+
+def _pay_for_values(polynomial: fmpz_poly | fmpq_poly, point: fmpq, count: int) -> None:
+    if pay := PAYMENT.get():
+        degree, height = polynomial.degree(), fmpq_poly(polynomial).numer().height_bits()
+        words = 1 + (height + degree * point.height_bits()) // 64
+        pay(count * (3 + words * (degree + 10 * isqrt(words)) // 100))
 
 
 @total_ordering
@@ -68,6 +77,7 @@ class Algebraic:
         low, high = self._interval
         if low == high:
             return
+        _pay_for_values(self.polynomial, low + (high - low) / self._parts, 8)
         at_low, at_high = self.polynomial(low), self.polynomial(high)
         step = (high - low) / self._parts
         left = low + step * (self._parts * at_low / (at_low - at_high)).floor()
@@ -89,6 +99,7 @@ class Algebraic:
     def range_of(self, polynomial: fmpq_poly | fmpz_poly) -> tuple[fmpq, fmpq]:
         """Bound the polynomial's value here. The bounds tighten with each `refine`."""
         low, high = self._interval
+        _pay_for_values(polynomial, low, 4)
         steepest = fmpq_poly([abs(c) for c in fmpq_poly(polynomial).derivative().coeffs()])
         slack = (high - low) * steepest(max(abs(low), abs(high)))
         value = fmpq(polynomial(low))
@@ -131,6 +142,7 @@ class Algebraic:
         low, high = self._interval
         if low == high or not low <= point <= high:
             return sign(low - point)
+        _pay_for_values(self.polynomial, max(point, low, key=fmpq.height_bits), 2)
         return 1 if sign(self.polynomial(point)) == sign(self.polynomial(low)) else -1
 
     def __eq__(self, other: object) -> bool:
@@ -190,6 +202,9 @@ def point_between(low: Algebraic | None, high: Algebraic | None) -> Fraction:
     while True:
         start = None if low is None else low.interval[0]
         point = simplest_between(start, None if high is None else high.interval[1])
+        if pay := PAYMENT.get():
+            length = point.denominator.bit_length()
+            pay(20 + length * (5 + length**2 // 100_000))
         if low is not None and low >= point:
             low.refine()
         elif high is not None and high <= point:
@@ -241,6 +256,9 @@ class _Piece:
     def part(self, start: int, width: int, bits: int) -> "_Piece":
         """Return the piece from start / 2^bits to (start + width) / 2^bits."""
         degree, step = self.polynomial.degree(), (self.high - self.low) / (1 << bits)
+        if pay := PAYMENT.get():
+            words = 1 + (self.polynomial.height_bits() + bits * degree) // 64
+            pay(20 + 2 * degree + words * (degree**2 + degree * isqrt(words)) // 200)
         terms = enumerate(self.polynomial.coeffs())
         shrunk = fmpz_poly([c << (bits * (degree - i)) for i, c in terms])
         moved = shrunk if (start, width) == (0, 1) else shrunk(fmpz_poly([start, width]))

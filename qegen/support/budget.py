@@ -1,12 +1,16 @@
 """A limit on work that is counted and not timed, so that every machine refuses the same inputs."""
 
 import time
+from collections.abc import Callable
 from contextvars import ContextVar
 
 from qegen.support.errors import InputError
 
 # When work that is tried in the caller's own process must move to a child. See `reach`.
 TRIAL_END: ContextVar[float | None] = ContextVar("trial_end", default=None)
+# While a certificate is verified, what to pay, in about microseconds, for loops whose length cannot
+# be foreseen. It raises when too much has been spent.
+PAYMENT: ContextVar[Callable[[int], None] | None] = ContextVar("payment", default=None)
 
 
 class TrialOver(BaseException):

@@ -6,20 +6,21 @@ a microsecond. The limits on size always apply, and the limit on work only insid
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
 from math import comb, isqrt, prod
+from secrets import randbits
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 from flint.utils.flint_exceptions import DomainError
 
 from qegen.algebra import checked
 from qegen.algebra.roots import Algebraic, real_roots
+from qegen.support.budget import PAYMENT
 from qegen.verifier.reading import limit
 
-MOST_WORK = 20_000_000
+MOST_WORK = 10_000_000
 MOST_VARIABLES = 256
 MOST_TOTAL_DEGREE = 2_000
 MOST_TERMS = 500_000
@@ -32,23 +33,24 @@ MOST_WORDS = 1 << 23
 class WorkMeter:
     used: int = 0
 
-
-_METER: ContextVar[WorkMeter | None] = ContextVar("meter", default=None)
+    def pay(self, units: int) -> None:
+        self.used += units
+        limit(self.used, MOST_WORK, "the work")
 
 
 @contextmanager
 def counted() -> Iterator[WorkMeter]:
-    token = _METER.set(meter := WorkMeter())
+    meter = WorkMeter()
+    token = PAYMENT.set(meter.pay)
     try:
         yield meter
     finally:
-        _METER.reset(token)
+        PAYMENT.reset(token)
 
 
 def charge(units: int) -> None:
-    if meter := _METER.get():
-        meter.used += units
-        limit(meter.used, MOST_WORK, "the work")
+    if pay := PAYMENT.get():
+        pay(units)
 
 
 def charge_terms(polynomial: fmpq_mpoly) -> None:
@@ -203,7 +205,9 @@ def quotient(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> fmpq_mpoly | None:
     degree = int(dividend.total_degree() - divisor.total_degree())
     if divisor.is_zero() or dividend.is_zero() or min([degree, *spans]) < 0:
         return dividend if dividend.is_zero() and not divisor.is_zero() else None
-    # A short dividend can have a vast quotient, or go a long way before it leaves a remainder.
+    if len(divisor) > 1 and not _may_divide(dividend, divisor):
+        return None
+    # A short dividend can have a vast quotient, though its coefficients grow only with the degree.
     shared = [x for x, k in zip(spans, divisor.degrees(), strict=True) if k]
     if len(degrees_of_terms(dividend)) == len(degrees_of_terms(divisor)) == 1 and spans:
         spans.remove(max(spans))
@@ -217,12 +221,24 @@ def quotient(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> fmpq_mpoly | None:
         return None
 
 
+def _may_divide(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> bool:
+    """By Gauss's lemma, an exact quotient of primitive polynomials is an integer at integers.
+
+    A division that fails can first make numbers of any length, so it is ruled out at random.
+    """
+    point = [fmpz(randbits(60)) for _ in range(dividend.context().nvars())]
+    charge(len(point) + (len(dividend) + len(divisor)) * (1 + int(dividend.total_degree()) // 30))
+    top, bottom = (x(*point) / content(x) for x in (dividend, divisor))
+    return bottom == 0 or (top / bottom).q == 1
+
+
 def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
     """Return a constant, and the powers of irreducible factors, primitive with positive leads."""
     used, degree = len(names_of(polynomial)), max(0, int(polynomial.total_degree()))
     words = _words(bits(polynomial))
     lifting = 0 if len(polynomial) < 2 else degree**3 * used**2 * (4 + words * isqrt(words)) // 200
-    charge(60 * (1 + used) + len(polynomial) * used * degree * words // 4 + lifting)
+    recombining = 0 if len(polynomial) < 2 else degree**4 // (100 if used > 1 else 10_000)
+    charge(60 * (1 + used) + len(polynomial) * used * degree * words // 4 + lifting + recombining)
     unit, found = checked.factorisation(polynomial)
     return unit, [(factor, int(k)) for factor, k in found]
 
@@ -234,14 +250,21 @@ def resultant(left: fmpq_mpoly, right: fmpq_mpoly, variable: int) -> fmpq_mpoly:
     )
     degree = min(m * q + n * p, int(left.total_degree() * right.total_degree()))
     words = check_size(degree + 1, n * bits(left) + m * bits(right) + m + n, degree)
-    charge(100 + (m + 1) * (n + 1) * (degree + 1) * (20 + words * isqrt(words)) // 20)
+    charge(
+        100
+        + (m + 1)
+        * (n + 1)
+        * (degree + 1)
+        * (20 + isqrt(degree) * words * (100 + words) // 150)
+        // 20
+    )
     return checked.resultant(left, right, variable)
 
 
 def roots(*polynomials: fmpq_poly) -> list[Algebraic]:
-    """Return the distinct real roots of them all, in order."""
+    """Return the distinct real roots of them all, in order. The isolation pays as it goes."""
     for polynomial in polynomials:
         degree = max(0, polynomial.degree())
         words = check_size(degree, polynomial.numer().height_bits(), degree)
-        charge(50 + 100 * degree + degree**2 * (degree + 20 * words * isqrt(words)) // 40)
+        charge(50 + 30 * degree + degree**2 * (degree + 10 * words) // 50)
     return real_roots(*polynomials)

@@ -7,19 +7,19 @@ and keep their order. So one line stands for a whole open interval of x.
 
 That leaves the finitely many lines between the intervals. Call a factor *weak* if a fact allows it
 to be 0. Near a point that meets the facts, the others keep their signs. If no weak factor is 0
-there, the point can move sideways. If just one is, and its derivative in y is not, the point can
-move along that curve. Either way it reaches an open interval. So only the lines that the weak
-factors single out among themselves are tried, exactly, over the field of their x.
+there, the point can move sideways. If just one is, and its curve is smooth there and no vertical
+line, the point can move along it. Either way it reaches an open interval. So only the lines where
+weak factors are vertical, singular or meet each other are tried, exactly, over the field of x.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from math import prod
 from typing import Any, NamedTuple
 
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq_mpoly
 
-from qegen.algebra import dense
+from qegen.algebra import checked, dense
 from qegen.algebra.field import NumberField, roots_over_field
 from qegen.algebra.formula import Signs
 from qegen.algebra.multivariate import coefficients_in, substituted, univariate
@@ -65,22 +65,23 @@ def search_cells(goal: Goal, step: dict[str, Any]) -> list[Goal]:
                     weak |= {number for number, _ in powers}
             facts.append(_FactoredFact(unit, powers, fact.signs))
 
-    critical = work.roots(*_projection([factors[number] for number in sorted(weak)]))
-    generic = map(Algebraic.from_rational, sample_points(work.roots(*_projection(factors))))
-    for x in (*generic, *critical):
+    curves = [k for k, factor in enumerate(factors) if factor.degrees()[_Y]]
+    walls = [coefficients_in(factor, _Y)[-1] for factor in factors]
+    special = [factors[k] for k in weak if k not in curves]
+    for k in curves:
+        if (curve := factors[k]).degrees()[_Y] > 1:
+            walls.append(work.resultant(curve, curve.derivative(_Y), _Y))
+            # An irreducible curve that is linear in a variable has no singular point.
+            if k in weak and curve.degrees()[_X] > 1:
+                level = work.resultant(curve, curve.derivative(_X), _Y)
+                special.append(checked.common_divisor(walls[-1], level))
+    for one, other in combinations(curves, 2):
+        walls.append(work.resultant(factors[one], factors[other], _Y))
+        special += walls[-1:] if {one, other} <= weak else []
+    between, exact = (work.roots(*(univariate(p, _X) for p in x)) for x in (walls, special))
+    for x in (*map(Algebraic.from_rational, sample_points(between)), *exact):
         require(not _has_point(factors, facts, x), "a cell has a point that meets the facts")
     return []
-
-
-def _projection(factors: Sequence[fmpq_mpoly]) -> Iterator[fmpq_poly]:
-    """A factor without y is its own leading coefficient."""
-    curves = [factor for factor in factors if factor.degrees()[_Y]]
-    pairs = [
-        *combinations(curves, 2),
-        *((f, f.derivative(_Y)) for f in curves if f.degrees()[_Y] > 1),
-    ]
-    yield from (univariate(coefficients_in(factor, _Y)[-1], _X) for factor in factors)
-    yield from (univariate(work.resultant(f, g, _Y), _X) for f, g in pairs)
 
 
 def _has_point(factors: Sequence[fmpq_mpoly], facts: Sequence[_FactoredFact], x: Algebraic) -> bool:
