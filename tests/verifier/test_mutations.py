@@ -95,7 +95,7 @@ def mutations(record, count):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_sample_is_accepted_and_no_change_in_it_crashes(name):
     assert is_accepted(SAMPLES[name])
-    assert not all([is_accepted(x) for x in mutations(SAMPLES[name], 60 if IN_CI else 10)])
+    assert False in [is_accepted(x) for x in mutations(SAMPLES[name], 60 if IN_CI else 10)]
 
 
 @pytest.mark.parametrize(("name", "change"), FALSE)

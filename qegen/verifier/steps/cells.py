@@ -14,7 +14,7 @@ weak factors are vertical, singular or meet each other are tried, exactly, over 
 
 from collections.abc import Sequence
 from itertools import combinations
-from math import prod
+from math import isqrt, prod
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
@@ -120,7 +120,7 @@ def _roots_at(x: Algebraic, factor: fmpq_mpoly) -> list[Algebraic]:
     # The norm has this degree, and the numbers in Euclid's algorithm grow with it.
     degree = x.degree * int(factor.degrees()[_Y])
     words = work.check_size(degree, degree * length, degree)
-    work.charge(2_000 + degree**2 * (100 + words**2 // 20))
+    work.charge(2_000 + degree**2 * (30 + words * isqrt(words) // 4))
     generator = NumberField(x).generator
     rows = (univariate(row, _X).coeffs() for row in coefficients_in(factor, _Y))
     return roots_over_field(dense.trimmed([dense.evaluate(row, generator) for row in rows]))
