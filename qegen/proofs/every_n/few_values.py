@@ -50,9 +50,7 @@ class _ValueSearch:
     def in_totals(self, goal: Goal) -> Refutation | None:
         assert goal.totals is not None
         through = self._search.through
-        if any(
-            x.kind == "product" or (x.kind == "sum" and not x.power) for x in goal.totals.members
-        ):
+        if not all(x.power or x.kind in ("min", "max") for x in goal.totals.members):
             return None
         if goal.choices:
             return through(goal, [{"step": "alternatives", "index": 0}], self._in_piece)
@@ -63,28 +61,19 @@ class _ValueSearch:
     def _in_piece(self, goal: Goal) -> Refutation | None:
         """Put the value of an `abs`, `min` or `max` into the claim, and forget the rest on it."""
         assert goal.totals is not None and goal.claim is not None
-        own = {"n", *(x[0] for x in (*goal.totals.members, *goal.totals.roots))}
-        for fact, name in product(attempts.equations_of(goal), reversed(goal.variables)):
-            columns = coefficients_in(fact.polynomial, name)
+        claim, (members, _, _, roots) = goal.claim.polynomial, goal.totals
+        own = {"n", *(x.name for x in members), *(x.name for x in roots)}
+        pieces = [x for x in reversed(attempts.names_in(goal, claim)) if x not in own]
+        for fact, name in product(attempts.equations_of(goal), pieces):
+            if (value := _solved(fact.polynomial, name)) is None:
+                continue
+            images = [value if x == name else goal.variable(x) for x in goal.variables]
+            sides = {"left": str(checked.composed(claim, images)), "right": "claim"}
+            step = {"step": "identity", **sides, "modulo": str(fact.polynomial), "claim": True}
             users = [x for x in goal.facts if degree_in(x.polynomial, name) > 0]
-            is_solved = len(columns) == 2 and columns[1].is_constant()
-            if name not in own and is_solved and degree_in(goal.claim.polynomial, name) > 0:
-                images = [
-                    -columns[0] / columns[1] if x == name else goal.variable(x)
-                    for x in goal.variables
-                ]
-                left = str(checked.composed(goal.claim.polynomial, images))
-                step = {
-                    "step": "identity",
-                    "left": left,
-                    "right": "claim",
-                    "modulo": str(fact.polynomial),
-                    "claim": True,
-                }
-                if found := self._search.through(
-                    goal, [step, *attempts.forgetting(goal, users)], self.in_totals
-                ):
-                    return found
+            steps = [step, *attempts.forgetting(goal, users)]
+            if found := self._search.through(goal, steps, self.in_totals):
+                return found
         return self.in_totals(goal)
 
     def _with_blocks(self, goal: Goal) -> Refutation | None:
@@ -99,10 +88,9 @@ class _ValueSearch:
         """Put in the totals and n, which the step has tied to the blocks."""
         put = {}
         for name, fact in product(defined, attempts.equations_of(goal)):
-            rest, *slopes = coefficients_in(fact.polynomial, name)
-            names = work.names_of(rest)
-            if len(slopes) == 1 and slopes[0].is_constant() and names and names.isdisjoint(defined):
-                put[name] = str(-rest / slopes[0])
+            value = _solved(fact.polynomial, name)
+            if value is not None and (names := work.names_of(value)) and names.isdisjoint(defined):
+                put[name] = str(value)
         steps = [{"step": "substitute", "put": put, "where": {}}]
         return self._search.through(goal, steps, self._by_multiplicities)
 
@@ -119,9 +107,8 @@ class _ValueSearch:
         if len(attempts.equations_of(goal)) > 1 and (proof := self._refuted(goal, 1)):
             return proof
         if (solution := _solution(goal)) is None:
-            if proof := self._search.through(
-                goal, _without_range(goal), partial(self._refuted, effort=1)
-            ):
+            quickly = partial(self._refuted, effort=1)
+            if proof := self._search.through(goal, _without_range(goal), quickly):
                 return proof
             return through([_split(may_vanish[0], 0)]) if may_vanish else self._refuted(goal, 2)
         sizes = {name: solution[goal.variables.index(name)] for name in counts}
@@ -135,6 +122,12 @@ class _ValueSearch:
     def _refuted(self, goal: Goal, effort: int) -> Refutation | None:
         steps = refute(goal, self._deadline, effort=effort)
         return None if steps is None else Refutation(steps, 0)
+
+
+def _solved(polynomial: fmpq_mpoly, name: str) -> fmpq_mpoly | None:
+    """Return the value of the variable at which it is 0, if its slope is a number."""
+    columns = coefficients_in(polynomial, name)
+    return -columns[0] / columns[1] if len(columns) == 2 and columns[1].is_constant() else None
 
 
 def _split(count: fmpq_mpoly, most: int) -> Step:
@@ -163,11 +156,8 @@ def _homogenising(goal: Goal) -> list[Step]:
     listed = [weights.get(name, 0) for name in goal.variables]
     for fact in attempts.equations_of(goal):
         if constant := fact.polynomial(*[0] * len(listed)):
-            step = {
-                "step": "homogenise",
-                "by": str(1 - fact.polynomial / constant),
-                "weights": weights,
-            }
+            form = 1 - fact.polynomial / constant
+            step = {"step": "homogenise", "by": str(form), "weights": weights}
             with suppress(Rejected):
                 (cone,) = apply_step(goal, step)
                 if all(len(work.degrees_of_terms(p, listed)) < 2 for p in cone.polynomials()):
@@ -189,17 +179,11 @@ def _reductions(goal: Goal) -> Iterator[Step]:
         shared = {"step": "values", **ends, **({"power": power} if power > 1 else {})}
         for size, single, held in product(range(1, _MOST_BLOCKS + 1), (True, False), _HELD):
             blocks = [{"value": f"y{k + 1}", "count": f"m{k + 1}"} for k in range(size)]
-            step = {
-                **shared,
-                "blocks": blocks,
-                "held": held,
-                **({"single": True} if single else {}),
-            }
+            step = {**shared, "blocks": blocks, "held": held} | ({"single": True} if single else {})
             with suppress(Rejected):
                 apply_step(goal, step)
-                found.append(
-                    (2 * size - single + sum(1 + ("value" in x) for x in ends.values()), step)
-                )
+                unknowns = 2 * size - single + sum(1 + ("value" in x) for x in ends.values())
+                found.append((unknowns, step))
                 break
     return (step for _, step in sorted(found, key=lambda pair: pair[0]))
 
@@ -213,12 +197,11 @@ def _ends(goal: Goal, way: int) -> list[dict[str, str] | None]:
         return [extreme]
     ends: list[dict[str, str] | None] = [None]
     for fact in goal.totals.each.facts:
-        rest, *slopes = coefficients_in(fact.polynomial, goal.totals.running[0])
-        if (
-            len(slopes) == 1
-            and slopes[0].is_constant()
-            and attempts.direction(fact.signs) * slopes[0].leading_coefficient() * way > 0
-        ):
-            ends.append({"bound": str(-rest / slopes[0]), "count": count})
+        running = goal.totals.running[0]
+        if (bound := _solved(fact.polynomial, running)) is None:
+            continue
+        slope = fact.polynomial.derivative(running).leading_coefficient()
+        if way * attempts.direction(fact.signs) * slope > 0:
+            ends.append({"bound": str(bound), "count": count})
             ends += [] if 0 in fact.signs else [extreme]
     return ends
