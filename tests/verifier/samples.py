@@ -62,6 +62,20 @@ LOGARITHM = step(
     then=[*[[]] * 14, IN_X, [step("substitute", put={"T1": "1"}, where={})]],
 )
 
+
+def blocks(*names):
+    return [{"value": name, "count": f"m{name}"} for name in names]
+
+
+def in_blocks(names, **powers):
+    put = {total: " + ".join(f"m{x}*{x}^{k}" for x in names) for total, k in powers.items()}
+    return step("substitute", put=put, where={})
+
+
+AT_ZERO = {"bound": "0", "count": "k"}
+IN_PLANE = [step("cells", variables=["my", "y"])]
+IN_COUNT = [step("cells", variables=["my"])]
+
 SAMPLES = {
     "term": for_every_n(
         Question("sum(1/x_i) >= n", ("P1 = n",), "nonneg"),
@@ -218,5 +232,59 @@ SAMPLES = {
             failure(values(3, None, 2), ("1/n", "n")),
             failure(values(4, None, 2), ("1/(2n)", "n/2"), ("3/(2n)", "n/2")),
         ],
+    ),
+    "values in squares": for_every_n(
+        Question("6 P6 + P2^3 >= 5 P2 P4"),
+        [
+            step("values", blocks=blocks("y"), held=[1], low=AT_ZERO, power=2),
+            in_blocks("y", P2=1, P4=2, P6=3),
+            step("divide", fact="claim", by="my*y^3"),
+            step("integers", on="my - 2", then=[IN_COUNT, IN_COUNT]),
+        ],
+    ),
+    "values by power sums": for_every_n(
+        Question("P1^5 >= P5", domain="nonneg"),
+        [
+            step("values", blocks=blocks("y"), held="sums", low=AT_ZERO),
+            in_blocks("y", P1=1, P5=5),
+            step("divide", fact="claim", by="my*y^5"),
+            step("integers", on="my", then=[[], IN_COUNT]),
+        ],
+    ),
+    "values with a single block": for_every_n(
+        Question("P3 <= 1", ("P2 = 1", "P1 = 0")),
+        [
+            step("values", blocks=blocks("y", "z"), held=[1, 2], single=True),
+            in_blocks("yz", P1=1, P2=2, P3=3),
+            step(
+                "integers",
+                on="mz",
+                then=[
+                    [
+                        step("substitute", put={"mz": "0"}, where={}),
+                        *IN_PLANE,
+                    ],
+                    [
+                        step("substitute", put={"mz": "1"}, where={}),
+                        step("substitute", put={"z": "-my*y"}, where={}),
+                        step("integers", on="my", then=[IN_PLANE, IN_PLANE]),
+                    ],
+                ],
+            ),
+        ],
+    ),
+    "values with an extreme": for_every_n(
+        Question("P1 <= n max(x_1, ..., x_n)"),
+        [
+            step("values", blocks=blocks("y"), held=[1], high=blocks("z")[0]),
+            in_blocks("yz", P1=1, n=0),
+            step("substitute", put={"T1": "z"}, where={}),
+            step("identity", left="claim", right="my*(z - y)"),
+        ],
+    ),
+    "equal": at_one_n(
+        Question("(a + b + c)^3 + 9abc >= 4(a + b + c)(ab + bc + ca)", domain="nonneg"),
+        3,
+        [step("equal", variables=list("abc"), held=[1], low="0", then=[[], [], []])],
     ),
 }
