@@ -18,6 +18,7 @@ from qegen.algebra.formula import (
     And,
     Atom,
     Formula,
+    Signs,
     all_of,
     atom,
     atoms,
@@ -297,4 +298,19 @@ def _goal_with_totals(reader: TotalReader) -> Goal:
         NamedRoot(name, k, export(top), export(bottom)) for name, k, top, bottom in reader.roots
     ]
     totals = GoalTotals(tuple(members), tuple(running), each, tuple(roots))
-    return replace(goal, integers=frozenset("n"), totals=totals)
+    goal = replace(goal, integers=frozenset("n"), totals=totals)
+    for name, radicand in reader.nth_roots.items():
+        signs = _radicand_signs(goal, reader.fact(radicand, ANY_SIGN).mapped(export).signed)
+        goal = goal.having(Fact(goal.variable(name), signs))
+    return goal
+
+
+def _radicand_signs(goal: Goal, radicand: fmpq_mpoly) -> Signs:
+    """Return its evident signs, where a product of nonnegative factors has their signs."""
+    assert goal.totals is not None
+    known = goal.at_one_index()
+    for name, kind, *term, _ in goal.totals.members:
+        signs = product_signs(*(known.signs(work.moved(x, known.ring)) for x in term))
+        if kind == "product" and -1 not in signs:
+            known = known.having(Fact(known.variable(name), signs))
+    return known.signs(work.moved(radicand, known.ring))

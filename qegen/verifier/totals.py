@@ -11,6 +11,7 @@ from math import factorial
 
 from flint import fmpq_mpoly
 
+from qegen.algebra.formula import ZERO
 from qegen.algebra.multivariate import coefficients_in, univariate
 from qegen.language.sum_terms import free_indices, term_orderings
 from qegen.language.syntax import ast
@@ -39,6 +40,8 @@ class TotalReader(TermReader):
         self.new_variable(RUNNING)
         self.first = first
         self.totals: list[ClaimedTotal] = []
+        # The radicand of each n-th root.
+        self.nth_roots: dict[str, Ratio] = {}
         # The variable that stands for the x_i of each index that is open.
         self.indices: dict[str | None, str] = {}
         # The variables that stand for an x_j only while a sum over several indices is read.
@@ -157,6 +160,8 @@ class TotalReader(TermReader):
     def _power(self, node: ast.Power, written: Ratio) -> Ratio:
         """Read c^(a n + b) through the product of n factors c."""
         line = written.numerator
+        if line.is_one() and self.denominator(written.powers) == self.variable("n").numerator:
+            return self._nth_root(node)
         if self.names_in(line) != {"n"} or written.powers:
             return super()._power(node, written)
         base = self.lowest(self.value(node.left))
@@ -171,6 +176,23 @@ class TotalReader(TermReader):
         return self.multiplied(
             [self.raised(self._total("product", base, power), a), self.raised(base, b)]
         )
+
+    def _nth_root(self, node: ast.Power) -> Ratio:
+        """Where it is defined, the product of n factors r is the radicand, which has r's sign."""
+        radicand = self.lowest(self.value(node.left))
+        if not self.sources_of(radicand).isdisjoint([RUNNING, *self.passing]):
+            raise unreadable(node)
+        name, is_new = self.named("r", "n", [radicand], node)
+        root = self.variable(name)
+        if is_new:
+            self.sources[name] = {name}
+            power = self._total(
+                "product", root, ast.Power(node.place, node, ast.Name(node.place, "n"))
+            )
+            gap = self.added([power, self.multiplied([self.constant(-1), radicand])])
+            self.facts.append(self.fact(gap, ZERO))
+            self.nth_roots[name] = radicand
+        return root
 
     def require_defined(self, last: int | None) -> None:
         """Refuse a denominator that is 0 at some n in the range, whatever the variables are."""

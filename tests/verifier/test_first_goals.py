@@ -146,6 +146,21 @@ def test_what_check_refuses_is_refused(question, n):
         goals_in_variables(question, n)
 
 
+@pytest.mark.parametrize(
+    ("given", "signs"), [((), {-1, 0, 1}), (("x_i >= 0",), {0, 1}), (("x_i < 0",), {-1, 0, 1})]
+)
+def test_an_nth_root_is_the_factor_of_a_product(given, signs):
+    (first,) = goals_in_totals(Question(r"(\prod_i x_i)^(1/n) > 9", given), 2, None)
+    goal = first.goal
+    assert goal.signs(goal.variable("r1")) == signs
+    assert [(x.name, x.kind, str(x.numerator)) for x in goal.totals.members] == [
+        ("T1", "product", "x"),
+        ("T2", "product", "r1"),
+    ]
+    assert has(goal, {"n": 3, "T1": 8, "r1": 2, "T2": 8})
+    assert not has(goal, {"n": 3, "T1": 8, "r1": 1, "T2": 1})
+
+
 def test_a_numbered_root_is_told_from_its_conjugates():
     def is_proved(statement):
         (first,) = goals_in_variables(Question(statement), 1)
