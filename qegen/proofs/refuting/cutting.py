@@ -16,7 +16,7 @@ from qegen.algebra import checked
 from qegen.algebra.multivariate import substituted, univariate, variables_of
 from qegen.algebra.roots import sign
 from qegen.proofs.refuting import attempts
-from qegen.proofs.refuting.attempts import Method, SearchPass, Refutation, Step, direction
+from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step, direction
 from qegen.proofs.refuting.ordering import next_order
 from qegen.real import cones
 from qegen.real.simplex import nonnegative_solution

@@ -44,6 +44,8 @@ def homogenising(goal: Goal, equation: fmpq_mpoly) -> Plans:
     for scaled in dict.fromkeys([tuple(goal.variables), tuple(names)][::-1]):
         if len({degree % degrees[1] for degree in degrees_in(main, scaled)}) == 1:
             yield [{"step": "homogenise", "by": str(form), "weights": dict.fromkeys(scaled, 1)}]
+            if len(attempts.equations_of(goal)) == 1:
+                return
             break
     if form == prod(map(goal.variable, names)) and len(names) > 2:
         nonzero = [x for name in names for x in cases_on(goal, goal.variable(name), "!=", "=")]

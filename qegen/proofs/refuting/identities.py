@@ -10,8 +10,8 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from qegen.algebra import checked
 from qegen.proofs.refuting import squares
 from qegen.proofs.refuting.attempts import (
-    SearchPass,
     Refutation,
+    SearchPass,
     Step,
     active_names,
     direction,

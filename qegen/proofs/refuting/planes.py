@@ -7,7 +7,7 @@ from flint import fmpz, fmpz_mat
 from qegen.algebra.formula import NONZERO
 from qegen.algebra.multivariate import degree_in
 from qegen.proofs.refuting import attempts
-from qegen.proofs.refuting.attempts import Method, SearchPass, Refutation
+from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass
 from qegen.verifier.goals import Goal
 
 

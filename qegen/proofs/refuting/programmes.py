@@ -26,69 +26,81 @@ def deepest_solution(equations: Sequence[Array]) -> tuple[list[Array], float]:
     Their traces add up to 1, and for each i the products of equations[k][i] and X_k add up to 0.
     With X = Y + tI this is to minimise the trace of a semidefinite Y.
     """
-    sizes = [block.shape[1] for block in equations]
-    traces = sum(np.trace(block, axis1=1, axis2=2) for block in equations) / sum(sizes)
-    shifted = [a - np.multiply.outer(traces, np.eye(a.shape[1])) for a in equations]
-    rows = np.hstack([block.reshape(len(block), -1) for block in shifted])
+    size = sum(block.shape[1] for block in equations)
+    traces = sum(np.trace(block, axis1=1, axis2=2) for block in equations) / size
+    # Blocks of one size are stacked, so that NumPy treats them in one call.
+    widths = sorted({block.shape[1] for block in equations})
+    stacks = [np.stack([a for a in equations if a.shape[1] == n], axis=1) for n in widths]
+    stacks = [a - np.multiply.outer(traces, _identities(a)) for a in stacks]
+    rows = np.hstack([stack.reshape(len(stack), -1) for stack in stacks])
     # The steps need independent equations, and are most accurate with orthonormal ones.
     values, vectors = np.linalg.eigh(rows @ rows.T)
     kept = values > 1e-13 * values[-1]
     mixing = (vectors[:, kept] / np.sqrt(values[kept])).T
     if np.linalg.norm(traces @ vectors[:, ~kept]) > NEGLIGIBLE:
         return [], -1
-    found = _least_trace([np.tensordot(mixing, a, 1) for a in shifted], -mixing @ traces)
-    least = (1 - sum(map(np.trace, found))) / sum(sizes)
-    return [y + least * np.eye(len(y)) for y in found], least
+    found = _least_trace([np.tensordot(mixing, a, 1) for a in stacks], -mixing @ traces)
+    if found is None:
+        return [], -1
+    least = (1 - sum(np.trace(y) for stack in found for y in stack)) / size
+    by_width = dict(zip(widths, map(iter, found), strict=True))
+    return [next(by_width[a.shape[1]]) + least * np.eye(a.shape[1]) for a in equations], least
 
 
-def _least_trace(equations: Sequence[Array], sides: Array) -> list[Array]:
-    """Follow the central path with Mehrotra's predictor and corrector, while rounding allows."""
-    primal = [np.eye(block.shape[1]) for block in equations]
-    dual = primal
+def _identities(stack: Array) -> Array:
+    return np.broadcast_to(np.eye(stack.shape[-1]), stack.shape[-3:])
+
+
+def _least_trace(equations: Sequence[Array], sides: Array) -> list[Array] | None:
+    """Follow the central path while rounding allows. None: the dual shows a trace above 1."""
+    primal = dual = list(map(_identities, equations))
     with suppress(np.linalg.LinAlgError):
         for _ in range(_MOST_STEPS):
+            primal, dual = _next_point(equations, sides, primal, dual)
+            pairs = zip(equations, dual, strict=True)
+            if sides @ sum(np.tensordot(a, _identities(a) - z, 3) for a, z in pairs) > 1.0001:
+                return None
             if _gap(primal, dual) < _LEAST_GAP:
                 break
-            primal, dual = _next_point(equations, sides, primal, dual)
     return primal
 
 
 def _next_point(
     equations: Sequence[Array], sides: Array, primal: list[Array], dual: list[Array]
 ) -> tuple[list[Array], list[Array]]:
-    """The dual starts at the identity, which is feasible, so only the primal has a residue."""
-    blocks = range(len(equations))
-    flat = [a.reshape(len(a), a.shape[1] ** 2) for a in equations]
+    """Take Mehrotra's step. The dual is feasible from the start, so it has no residue."""
+    stacks = range(len(equations))
+    flat = [a.reshape(len(a), z.size) for a, z in zip(equations, dual, strict=True)]
     inverse = [np.linalg.inv(z) for z in dual]
     schur = sum(
-        flat[k] @ (primal[k] @ equations[k] @ inverse[k]).reshape(flat[k].shape).T for k in blocks
+        flat[k] @ (primal[k] @ equations[k] @ inverse[k]).reshape(flat[k].shape).T for k in stacks
     )
 
     def direction(aims: list[Array]) -> tuple[list[Array], list[Array]]:
-        change = np.linalg.solve(schur, sides - sum(flat[k] @ aims[k].ravel() for k in blocks))
-        down = [-(change @ flat[k]).reshape(dual[k].shape) for k in blocks]
-        up = [aims[k] - primal[k] - primal[k] @ down[k] @ inverse[k] for k in blocks]
-        return [(x + x.T) / 2 for x in up], down
+        change = np.linalg.solve(schur, sides - sum(flat[k] @ aims[k].ravel() for k in stacks))
+        down = [-(change @ flat[k]).reshape(dual[k].shape) for k in stacks]
+        up = [aims[k] - primal[k] - primal[k] @ down[k] @ inverse[k] for k in stacks]
+        return [(x + x.swapaxes(1, 2)) / 2 for x in up], down
 
     up, down = direction([0 * x for x in primal])
     gap = _gap(primal, dual)
     aim = gap * min(1, _gap(_moved(primal, up), _moved(dual, down)) / gap) ** 2
-    up, down = direction([aim * inverse[k] - up[k] @ down[k] @ inverse[k] for k in blocks])
+    up, down = direction([aim * inverse[k] - up[k] @ down[k] @ inverse[k] for k in stacks])
     return _moved(primal, up), _moved(dual, down)
 
 
 def _gap(primal: Sequence[Array], dual: Sequence[Array]) -> float:
-    return float(sum(map(np.vdot, primal, dual)) / sum(map(len, primal)))
+    return float(sum(map(np.vdot, primal, dual)) / sum(len(x) * x.shape[1] for x in primal))
 
 
-def _moved(matrices: Sequence[Array], changes: Sequence[Array]) -> list[Array]:
+def _moved(stacks: Sequence[Array], changes: Sequence[Array]) -> list[Array]:
     """Take the whole step, or most of the way to the edge of the cone."""
     steepest = 0.0
-    for matrix, change in zip(matrices, changes, strict=True):
-        root = np.linalg.inv(np.linalg.cholesky(matrix))
-        steepest = max(steepest, -np.linalg.eigvalsh(root @ change @ root.T)[0])
+    for stack, change in zip(stacks, changes, strict=True):
+        root = np.linalg.inv(np.linalg.cholesky(stack))
+        steepest = max(steepest, -np.linalg.eigvalsh(root @ change @ root.swapaxes(1, 2)).min())
     length = 0.95 / max(steepest, 0.95)
-    return [x + length * change for x, change in zip(matrices, changes, strict=True)]
+    return [x + length * change for x, change in zip(stacks, changes, strict=True)]
 
 
 def integer_range(matrix: Array) -> list[list[int]]:

@@ -18,8 +18,8 @@ from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.proofs.refuting import attempts
 from qegen.proofs.refuting.attempts import (
     Method,
-    SearchPass,
     Refutation,
+    SearchPass,
     Step,
     cases_on,
     direction,
@@ -42,14 +42,15 @@ class DefinedRoot(NamedTuple):
 
 def roots_of(goal: Goal) -> Iterator[DefinedRoot]:
     """Yield the last variables first, since those may be defined by the earlier ones."""
+    unused = sorted((fact.polynomial for fact in attempts.equations_of(goal)), key=len)
     for name in reversed(goal.variables):
-        for equation in (fact.polynomial for fact in attempts.equations_of(goal)):
+        for equation in unused:
             constant, *higher = coefficients_in(equation, name)
             if len(higher) > 1 and all(x.is_zero() for x in higher[:-1]):
                 way = direction(goal.signs(higher[-1])) or 1
-                yield DefinedRoot(
-                    name, len(higher), -way * constant, way * higher[-1], way * equation
-                )
+                above, below = -way * constant, way * higher[-1]
+                yield DefinedRoot(name, len(higher), above, below, way * equation)
+                unused.remove(equation)
                 break
 
 

@@ -7,6 +7,7 @@ are tried again with more. After the first proof, the rest get a little work to 
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from math import prod
 from random import Random
 
@@ -14,11 +15,12 @@ from flint import fmpq
 
 from qegen.algebra.roots import sign
 from qegen.proofs.refuting import attempts, equations, radicals
-from qegen.proofs.refuting.attempts import Method, SearchPass, Refutation, Step
+from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step
 from qegen.proofs.refuting.cutting import ConeSearch
 from qegen.proofs.refuting.equal_variables import making_equal
 from qegen.proofs.refuting.factors import cancelling
 from qegen.proofs.refuting.identities import IdentitySearch
+from qegen.proofs.refuting.means import by_weights
 from qegen.proofs.refuting.planes import by_cells
 from qegen.support.deadline import Deadline
 from qegen.verifier.goals import Goal
@@ -85,13 +87,21 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
 
     yield 1, simple
     if found := attempts.equations_of(goal):
-        for fact in found:
-            yield from ((0.5, after(x)) for x in equations.homogenising(goal, fact.polynomial))
+        plans = [x for fact in found for x in equations.homogenising(goal, fact.polynomial)]
+        yield from ((0.8 if len(found) == 1 else 0.5, after(steps)) for steps in plans)
+        yield 0.7, partial(by_weights, search, solve)
         if len(found) == 1 and equations.bounds_scale(goal, found[0].polynomial):
             yield 0.5, partial(_in_units, search)
-        yield from ((0.6, after(steps)) for steps in equations.solving(goal))
-        for root in list(radicals.roots_of(goal))[:1]:
-            yield 0.6, radicals.RootRemoval(search, root, solve).from_all_facts
+        removals = [
+            radicals.RootRemoval(search, root, solve).from_all_facts
+            for root in islice(radicals.roots_of(goal), 1)
+        ]
+        is_settled = len(found) == 1 and plans and found[0].polynomial.total_degree() == 1
+        for steps in () if is_settled else equations.solving(goal):
+            # To solve with a denominator raises the degrees more than squaring does.
+            is_polynomial = all(isinstance(x, str) for x in steps[-1]["put"].values())
+            removals.insert(0 if is_polynomial else 1, after(steps))
+        yield from ((0.6, method) for method in removals)
         if len(found) == 1:
             yield 0.3, after(attempts.forgetting(goal, found))
     else:

@@ -120,7 +120,7 @@ def gram_squares(
             for i, j in block.entries
         ]
         height = len({monomial for product in products for monomial in product.monoms()})
-        charge(6000 * len(blocks) + len(products) * height * (100 + height) // 150)
+        charge(15_000 + 200 * len(blocks) + len(products) * height * (100 + height) // 150)
         matrices, sizes, least = _gram_matrices(blocks, products)
         if least < -programmes.NEGLIGIBLE:
             return
