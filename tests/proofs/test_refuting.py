@@ -1,4 +1,4 @@
-"""The search finds proofs that the verifier accepts for true statements, and none for false ones."""
+"""The search finds proofs that the verifier accepts, and none for false statements."""
 
 import random
 

@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly
 
 from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO, Signs
+from qegen.algebra.multivariate import coefficients_in
 from qegen.support.budget import OutOfBudget, check_trial
 from qegen.support.deadline import Deadline
 from qegen.verifier import work
 from qegen.verifier.expressions import CLAIM
 from qegen.verifier.goals import Fact, Goal
-from qegen.verifier.proof_trees import apply_step
+from qegen.verifier.proof_trees import apply_step, check_proof
 from qegen.verifier.reading import Rejected
 
 Step = dict[str, Any]
@@ -36,6 +37,8 @@ _DEEPEST = 90
 class Refutation(NamedTuple):
     steps: list[Step]
     length: int
+    # The work that it costs the verifier.
+    units: int = 0
 
 
 Method = Callable[[Goal], Refutation | None]
@@ -66,15 +69,22 @@ class SearchPass:
         finally:
             self.left += saved
 
-    def goals_after(self, goal: Goal, step: Step) -> list[Goal]:
+    @contextmanager
+    def _verifying(self) -> Iterator[None]:
+        """Let the verifier spend what is left. It too refuses work before it is done."""
         self.charge(200)
         with work.counted() as meter:
             meter.used = start = max(0, work.MOST_WORK - self.left)
             try:
-                return apply_step(goal, step)
+                yield
             finally:
-                # The verifier also refuses before it works, so a refusal leaves some over.
                 self.left -= meter.used - start if meter.used <= work.MOST_WORK else self.left // 2
+
+    def accepts(self, goal: Goal, steps: list[Step]) -> bool:
+        with suppress(Rejected), self._verifying():
+            check_proof(goal, steps)
+            return True
+        return False
 
     def through(
         self, goal: Goal, steps: Sequence[Step], method: Method, others: Method | None = None
@@ -96,7 +106,10 @@ class SearchPass:
         """Take the step, and a method for each of its cases."""
         if self._depth >= _DEEPEST:
             return None
-        goals, proofs = self.goals_after(goal, step), []
+        before, proofs = self.left, []
+        with self._verifying():
+            goals = apply_step(goal, step)
+        units = before - self.left
         self._depth += 1
         try:
             for case, method in zip(goals, methods, strict=False):
@@ -106,9 +119,11 @@ class SearchPass:
         finally:
             self._depth -= 1
         length = _length(step) + sum(proof.length for proof in proofs)
+        if (units := units + sum(proof.units for proof in proofs)) > work.MOST_WORK:
+            return None
         if len(proofs) > 1:
-            return Refutation([{**step, "then": [proof.steps for proof in proofs]}], length)
-        return Refutation([step, *(x for proof in proofs for x in proof.steps)], length)
+            return Refutation([{**step, "then": [proof.steps for proof in proofs]}], length, units)
+        return Refutation([step, *(x for proof in proofs for x in proof.steps)], length, units)
 
 
 def give_up(goal: Goal) -> None:
@@ -128,6 +143,16 @@ def cases_on(goal: Goal, polynomial: fmpq_mpoly, *relations: str) -> list[Step]:
     if goal.signs(polynomial) <= SIGNS_OF_RELATION[relations[0]]:
         return []
     return [{"step": "cases", "on": str(polynomial), "relations": list(relations)}]
+
+
+def solving_for(goal: Goal, equation: fmpq_mpoly, name: str) -> list[Step]:
+    """The equation has degree 1 in the variable. Where the slope is 0 is a case of its own."""
+    constant, slope = coefficients_in(equation, name)
+    if slope.leading_coefficient() < 0:
+        constant, slope = -constant, -slope
+    value = str(-constant / slope) if slope.is_constant() else [str(-constant), str(slope)]
+    step = {"step": "substitute", "put": {name: value}, "where": {}}
+    return [*cases_on(goal, slope, "!=", "="), step]
 
 
 def forgetting(goal: Goal, facts: Iterable[Fact]) -> list[Step]:

@@ -20,7 +20,7 @@ from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step,
 from qegen.proofs.refuting.ordering import next_order
 from qegen.real import cones
 from qegen.real.simplex import nonnegative_solution
-from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.goals import Goal
 
 _CUTS_PER_VARIABLE = 8
 # Zeros inside a face are looked for among the points with entries up to this.
@@ -33,8 +33,10 @@ Ray = dict[int, fmpq]
 class ConeSearch:
     """`solve` takes the faces, and `finish` may end a cone before it is first cut."""
 
-    def __init__(self, search: SearchPass, solve: Method, finish: Method) -> None:
-        self._search, self._solve, self._finish = search, solve, finish
+    def __init__(
+        self, search: SearchPass, solve: Method, finish: Method, *, may_cut: bool = True
+    ) -> None:
+        self._search, self._solve, self._finish, self._may_cut = search, solve, finish, may_cut
 
     def by_one_substitution(self, goal: Goal) -> Refutation | None:
         basis, others = _linear_basis(goal)
@@ -58,10 +60,12 @@ class ConeSearch:
         if others:
             weights = {variables_of([goal.ring.term(1, m)])[0]: c for m, c in others[0].terms()}
             i, j = max(weights, key=weights.__getitem__), min(weights, key=weights.__getitem__)
+            if weights[i] < 0:
+                return self._on_faces(goal, others[0])
             return through([_subdivision(goal, {i: -weights[j], j: weights[i]})])
         for divisor in (x for fact in goal.all_facts for x in fact.divisors):
             return through(attempts.cases_on(goal, divisor, ">", "<="))
-        if found := self._finish(goal):
+        if (found := self._finish(goal)) or not self._may_cut:
             return found
         return self._in_orthant(goal)
 
@@ -85,7 +89,7 @@ class ConeSearch:
             return None
         for fact in broken:
             if max(direction(fact.signs) * c for c in fact.polynomial.coeffs()) < 0:
-                return self._on_faces(goal, fact)
+                return self._on_faces(goal, fact.polynomial)
         form = -direction(broken[0].signs) * broken[0].polynomial
         self._search.charge(4 * len(form) * len(corners) ** 2)
         ray = _zero_on_edge(form, list(corners)) or (
@@ -103,13 +107,12 @@ class ConeSearch:
 
         return self._search.branching(goal, step, [partial(in_piece, i) for i in leasts])
 
-    def _on_faces(self, goal: Goal, fact: Fact) -> Refutation | None:
-        """The fact can only hold where all its terms are 0, so where a variable of each is."""
-        ring = goal.ring
-        terms = (variables_of([ring.term(1, m)]) for m in fact.polynomial.monoms())
-        weak = ([i for i in term if 0 in goal.variable_signs[i]] for term in terms)
-        steps = attempts.cases_on(goal, ring.gen(min(weak, key=len)[0]), ">", "=")
-        return self._search.through(goal, steps, self._in_orthant, self._solve)
+    def _on_faces(self, goal: Goal, polynomial: fmpq_mpoly) -> Refutation | None:
+        """A fact can only hold where all its terms are 0, so where a variable of each is."""
+        terms = (variables_of([goal.ring.term(1, m)]) for m in polynomial.monoms())
+        weak = min(([i for i in x if 0 in goal.variable_signs[i]] for x in terms), key=len)
+        steps = attempts.cases_on(goal, goal.ring.gen(weak[0]), ">", "=") if weak else []
+        return self._search.through(goal, steps, self._solve) if steps else None
 
 
 def _linear_basis(goal: Goal) -> tuple[list[fmpq_mpoly], list[fmpq_mpoly]]:

@@ -1,9 +1,8 @@
-"""Steps that trade an equation for fewer variables, or for homogeneous facts.
-
-Each function yields *plans*: lists of steps, after which the search starts afresh.
-"""
+"""Trade an equation for fewer variables, or for homogeneous facts, and then search afresh."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
 from math import prod
 
 from flint import fmpq_mpoly
@@ -12,55 +11,95 @@ from qegen.algebra import checked
 from qegen.algebra.formula import NONZERO, ZERO
 from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.proofs.refuting import attempts
-from qegen.proofs.refuting.attempts import Step, cases_on, degrees_in, names_in
-from qegen.verifier.goals import Fact, Goal
+from qegen.proofs.refuting.attempts import (
+    Method,
+    Refutation,
+    SearchPass,
+    Step,
+    cases_on,
+    degrees_in,
+    names_in,
+)
+from qegen.proofs.refuting.means import by_weights
+from qegen.proofs.refuting.radicals import RootRemoval, roots_of
+from qegen.verifier.goals import Goal
 
-Plans = Iterator[list[Step]]
 
-
-def forced_plan(goal: Goal) -> list[Step]:
+def forced_steps(goal: Goal) -> list[Step]:
     """Return steps that lose nothing and leave no choice worth making, if there are any."""
-    for fact in attempts.equations_of(goal):
+    for fact in (equations := attempts.equations_of(goal)):
         equation, names = fact.polynomial, names_in(goal, fact.polynomial)
-        if len(names) == equation.total_degree() == 1:
-            return solving_for(goal, equation, names[0])
-        if (factors := checked.factorisation(equation)[1]) and sum(k for _, k in factors) > 1:
+        is_spare = len(equations) > 1 and degrees_in(equation, names) == [1]
+        if is_spare or attempts.is_bound(fact):
+            return attempts.solving_for(goal, equation, names[-1])
+        factors = checked.factorisation(equation)[1]
+        if sum(k for _, k in factors) > 1:
             factor = min((f for f, _ in factors), key=len)
-            is_implied = goal.signs(factor) == ZERO
-            return (
-                attempts.forgetting(goal, [fact])
-                if is_implied
-                else cases_on(goal, factor, "!=", "=")
-            )
+            if goal.signs(factor) == ZERO:
+                return attempts.forgetting(goal, [fact])
+            return cases_on(goal, factor, "!=", "=")
     return []
 
 
-def homogenising(goal: Goal, equation: fmpq_mpoly) -> Plans:
-    """For an equation such as a + b + c = 3 or abc = 1."""
+def methods_for(search: SearchPass, solve: Method, goal: Goal) -> Iterator[tuple[float, Method]]:
+    """Yield each with the part of the remaining work that it may use."""
+    facts = attempts.equations_of(goal)
+    equations, is_alone = [fact.polynomial for fact in facts], len(facts) == 1
+
+    def after(steps: list[Step]) -> Method:
+        return partial(search.through, steps=steps, method=solve)
+
+    plans = [steps for x in equations for steps in _homogenising(goal, x, equations)]
+    yield from ((0.8, after(steps)) for steps in plans)
+    if is_alone and plans and equations[0].total_degree() == 1:
+        return
+    yield 0.7, partial(by_weights, search, solve)
+    names = names_in(goal, *equations)
+    has_two_parts = len(names) > 2 and len(degrees_in(equations[0], names)) == 2
+    if is_alone and not plans and has_two_parts and names == attempts.active_names(goal):
+        unit = partial(_without_unit, search, solve)
+        yield 0.5, partial(search.through, steps=attempts.with_unit(goal), method=unit)
+    methods: list[Method] = [
+        RootRemoval(search, x, solve).from_all_facts for x in islice(roots_of(goal), 1)
+    ]
+    if steps := _solving(goal, equations):
+        # To solve with a denominator raises the degrees more than squaring does.
+        is_polynomial = all(isinstance(x, str) for x in steps[-1]["put"].values())
+        methods.insert(0 if is_polynomial else 1, after(steps))
+    yield from ((0.6, method) for method in methods)
+    if is_alone:
+        yield 0.3, after(attempts.forgetting(goal, facts))
+
+
+def _without_unit(search: SearchPass, solve: Method, goal: Goal) -> Refutation | None:
+    """With t written for 1, the one equation gives a power of t."""
+    unit = goal.variables[-1]
+    for root in (x for x in roots_of(goal) if x.name == unit):
+        return RootRemoval(search, root, solve).from_all_facts(goal)
+    (equation,) = attempts.equations_of(goal)
+    return search.through(goal, attempts.solving_for(goal, equation.polynomial, unit), solve)
+
+
+def _homogenising(
+    goal: Goal, equation: fmpq_mpoly, equations: Sequence[fmpq_mpoly]
+) -> Iterator[list[Step]]:
+    """Use an equation such as a + b + c = 3 or abc = 1, but not one that defines a root."""
     names, constant = names_in(goal, equation), equation(*[0] * len(goal.variables))
     if not constant or len(degrees := degrees_in(equation, names)) != 2 or len(names) < 2:
         return
+    others = [x for x in equations if x is not equation]
+    if others and names[-1] not in names_in(goal, *others):
+        return
     form, main = 1 - equation / constant, attempts.main_fact(goal).polynomial
-    for scaled in dict.fromkeys([tuple(goal.variables), tuple(names)][::-1]):
-        if len({degree % degrees[1] for degree in degrees_in(main, scaled)}) == 1:
+    for scaled in (names, goal.variables):
+        if all(len({k % degrees[1] for k in degrees_in(x, scaled)}) == 1 for x in (main, *others)):
             yield [{"step": "homogenise", "by": str(form), "weights": dict.fromkeys(scaled, 1)}]
-            if len(attempts.equations_of(goal)) == 1:
-                return
-            break
+            return
     if form == prod(map(goal.variable, names)) and len(names) > 2:
         nonzero = [x for name in names for x in cases_on(goal, goal.variable(name), "!=", "=")]
         yield [*nonzero, _in_quotients(goal, names)]
         if all(attempts.direction(goal.signs(goal.variable(name))) > 0 for name in names):
             yield [*nonzero, *_in_powers(goal, names)]
-
-
-def bounds_scale(goal: Goal, equation: fmpq_mpoly) -> bool:
-    """Whether it has two homogeneous parts, in all the variables, and `homogenising` cannot do."""
-    names = names_in(goal, equation)
-    is_whole = len(names) > 2 and names == attempts.active_names(goal)
-    return (
-        is_whole and len(degrees_in(equation, names)) == 2 and not any(homogenising(goal, equation))
-    )
 
 
 def _in_quotients(goal: Goal, names: Sequence[str]) -> Step:
@@ -74,46 +113,40 @@ def _in_quotients(goal: Goal, names: Sequence[str]) -> Step:
 def _in_powers(goal: Goal, names: Sequence[str]) -> list[Step]:
     """Put a = x^3 and so on, which keeps the symmetry, and make any degrees homogeneous."""
     new = attempts.new_names(goal, len(names), "xyzwuvpqr")
-    index, roots = len(new), dict(zip(new, names, strict=True))
-    put = [
-        {"step": "substitute", "put": {a: f"{x}^{index}"}, "where": {}} for x, a in roots.items()
+    roots = dict(zip(new, names, strict=True))
+    put = {old: f"{name}^{len(new)}" for name, old in roots.items()}
+    return [
+        {"step": "name", "as": roots, "root": len(new)},
+        {"step": "substitute", "put": put, "where": {}},
     ]
-    return [{"step": "name", "as": roots, "root": index}, *put]
 
 
-def solving(goal: Goal) -> Plans:
+def _solving(goal: Goal, equations: Sequence[fmpq_mpoly]) -> list[Step]:
     """Solve an equation for the variable of degree 1 that keeps the other facts simplest."""
-    equations = [fact.polynomial for fact in attempts.equations_of(goal)]
     main, choices = attempts.main_fact(goal).polynomial, []
     for equation in equations:
         for name in reversed(names_in(goal, equation)):
-            if len(columns := coefficients_in(equation, name)) == 2:
-                signs = goal.signs(columns[1])
+            columns = coefficients_in(equation, name)
+            if len(columns) == 2 and (signs := goal.signs(columns[1])) & NONZERO:
                 spoiled = sum(degree_in(other, name) > 0 for other in equations)
                 degrees = (columns[1].total_degree(), equation.total_degree())
-                cost = (0 in signs, degrees, spoiled, degree_in(main, name))
-                choices += [(cost, equation, name)] if signs & NONZERO else []
-    if choices:
-        yield solving_for(goal, *min(choices, key=lambda choice: choice[0])[1:])
+                choices.append(
+                    ((0 in signs, degrees, spoiled, degree_in(main, name)), equation, name)
+                )
+    return attempts.solving_for(goal, *min(choices, key=lambda x: x[0])[1:]) if choices else []
 
 
-def solving_for(goal: Goal, equation: fmpq_mpoly, name: str) -> list[Step]:
-    constant, slope = coefficients_in(equation, name)
-    if slope.leading_coefficient() < 0:
-        constant, slope = -constant, -slope
-    value = str(-constant / slope) if slope.is_constant() else [str(-constant), str(slope)]
-    step = {"step": "substitute", "put": {name: value}, "where": {}}
-    return [*cases_on(goal, slope, "!=", "="), step]
-
-
-def naming_slack(goal: Goal, fact: Fact) -> Plans:
-    """Trade a variable, of degree 1 in a nonlinear inequality, for the value of that inequality."""
-    form = attempts.direction(fact.signs) * fact.polynomial
-    for name in reversed(names_in(goal, form)):
-        columns = coefficients_in(form, name)
-        if len(columns) == 2 and attempts.direction(goal.signs(columns[1])) > 0:
-            (slack,) = attempts.new_names(goal, 1)
-            put = {name: [f"{slack} - ({columns[0]})", str(columns[1])]}
-            step = {"step": "substitute", "put": put, "where": {slack: str(form)}}
-            yield [*cases_on(goal, columns[1], "!=", "="), step]
-            return
+def naming_slacks(goal: Goal) -> Iterator[list[Step]]:
+    """Trade a variable, of degree 1 in a nonlinear condition, for the value of that condition."""
+    for fact in attempts.inequalities_of(goal):
+        form = attempts.direction(fact.signs) * fact.polynomial
+        if fact is goal.claim or fact.divisors or form.total_degree() < 2:
+            continue
+        for name in reversed(names_in(goal, form)):
+            columns = coefficients_in(form, name)
+            if len(columns) == 2 and attempts.direction(goal.signs(columns[1])):
+                (slack,) = attempts.new_names(goal, 1)
+                put = {name: [f"{slack} - ({columns[0]})", str(columns[1])]}
+                step = {"step": "substitute", "put": put, "where": {slack: str(form)}}
+                yield [*cases_on(goal, columns[1], "!=", "="), step]
+                return

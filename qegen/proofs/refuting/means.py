@@ -9,16 +9,15 @@ Both are exact where the u are proportional to the z. The weights are rotations 
 factors of z^k and a linear form, which floating point chooses.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, reduce
 from itertools import islice, product
-from math import gcd, prod
+from math import gcd
 
 import numpy as np
 from flint import fmpq_mpoly
 
 from qegen.algebra import checked
-from qegen.algebra.formula import POSITIVE
 from qegen.proofs.refuting import attempts
 from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step, cases_on, direction
 from qegen.proofs.refuting.programmes import Array
@@ -40,26 +39,25 @@ def by_weights(search: SearchPass, solve: Method, goal: Goal) -> Refutation | No
         return None
     terms = [x for x in roots if x.holds(goal.claim)][::-1]
     total = sum(goal.variable(x.name) for x in terms) - 1
-    if not (way := sign_of_ratio(goal.claim.polynomial, total)):
+    lead = goal.claim.polynomial.leading_coefficient()
+    if len(terms) < 3 or goal.claim.polynomial != lead * total:
         return search.through(goal, steps, solve) if (steps := _naming_terms(goal, roots)) else None
     for root in roots:
         if root not in terms:
             return RootRemoval(search, root, solve).from_all_facts(goal)
-    is_lower = way != direction(goal.claim.signs)
+    is_lower = lead * direction(goal.claim.signs) < 0
     if (weights := _weights(search, goal, terms, is_lower)) is None:
         return None
     bases = [*(f for u in weights for f, _ in checked.factorisation(u)[1])]
     bases += [goal.variable(x.name) for x in terms if is_lower]
-    steps = [x for k, f in enumerate(bases) if f not in bases[:k] for x in cases_on(goal, f, ">", "<=")]
-    right = _bound(terms, weights, is_lower, f"({way * (2 * is_lower - 1) / abs(goal.claim.polynomial.leading_coefficient())}*{CLAIM})")
-    steps.append({"step": "identity", "left": str(read_polynomial(goal, right)), "right": right, "claim": True})
+    steps = [
+        x for k, f in enumerate(bases) if f not in bases[:k] for x in cases_on(goal, f, ">", "<=")
+    ]
+    right = _bound(terms, weights, is_lower, f"({(1 if is_lower else -1) / lead}*{CLAIM})")
+    left = str(read_polynomial(goal, right))
+    steps.append({"step": "identity", "left": left, "right": right, "claim": True})
     method = reduce(lambda then, x: RootRemoval(search, x, then).from_all_facts, terms, solve)
     return search.through(goal, steps, method, solve)
-
-
-def sign_of_ratio(left: fmpq_mpoly, right: fmpq_mpoly | int) -> int:
-    lead = left.leading_coefficient()
-    return (1 if lead > 0 else -1) if left == lead * right else 0
 
 
 def _naming_terms(goal: Goal, roots: Sequence[DefinedRoot]) -> list[Step]:
@@ -79,7 +77,9 @@ def _naming_terms(goal: Goal, roots: Sequence[DefinedRoot]) -> list[Step]:
         common = checked.common_divisor(term, lone[0])
         top, bottom = (x / common * direction(goal.signs(x)) for x in (term, lone[0]))
         others = [x for x in groups.values() if x is not term]
-        own = [i for i in places if all(abs(x.degrees()[i] - term.degrees()[i]) == 1 for x in others)]
+        own = [
+            i for i in places if all(abs(x.degrees()[i] - term.degrees()[i]) == 1 for x in others)
+        ]
         if len(own) != 1 or term.degrees()[own[0]] > 1:
             return []
         root = goal.ring.gen(own[0])
@@ -88,7 +88,11 @@ def _naming_terms(goal: Goal, roots: Sequence[DefinedRoot]) -> list[Step]:
             put[str(root)] = [f"{name}*({bottom})", str(top / root)]
         else:
             put[str(root)] = [str(top), f"{name}*({bottom / root})"]
-        factors = (f for x in (top / root ** top.degrees()[own[0]], bottom) for f, _ in checked.factorisation(x)[1])
+        factors = (
+            f
+            for x in (top / root ** top.degrees()[own[0]], bottom)
+            for f, _ in checked.factorisation(x)[1]
+        )
         steps += [x for f in factors for x in cases_on(goal, f, "!=", "=") if x not in steps]
     return [*steps, {"step": "substitute", "put": put, "where": where}]
 
@@ -138,13 +142,18 @@ def _candidates(
         for f, power in checked.factorisation(part)[1]
         if any(f.compose(*x) != f for x in turns) and direction(goal.signs(f)) >= 0
     ]
-    rows = product(_LINEAR_COEFFICIENTS[len(names)], repeat=len(names))
-    rows = sorted((row for row in rows if gcd(*row) == 1 and len(set(row)) > 1), key=sum)
-    variables = list(map(goal.variable, names))
-    forms = [sum(map(fmpq_mpoly.__mul__, variables, row)) for row in rows]
-    choices.append([(variables[0], 0), *((form, e) for form in forms for e in (1, -1))])
+    rows = sorted(product(_LINEAR_COEFFICIENTS[len(names)], repeat=len(names)), key=sum)
+    variables, zero = list(map(goal.variable, names)), goal.ring.constant(0)
+    forms = [
+        sum(map(fmpq_mpoly.__mul__, variables, row), zero)
+        for row in rows
+        if gcd(*row) == 1 and len(set(row)) > 1
+    ]
+    choices.append([(zero, 0), *((form, e) for form in forms for e in (1, -1))])
     found = [[(f, e) for f, e in powers if e] for powers in islice(product(*choices), 20000)]
-    return sorted(found, key=lambda powers: sum(max(e, -2 * e) * f.total_degree() for f, e in powers))
+    return sorted(
+        found, key=lambda powers: sum(max(e, -2 * e) * f.total_degree() for f, e in powers)
+    )
 
 
 def _cleared(quotients: Sequence[Powers], one: fmpq_mpoly) -> list[fmpq_mpoly]:
@@ -164,10 +173,15 @@ def _values(polynomial: fmpq_mpoly, points: Array) -> Array:
     return sum(terms, np.zeros(len(points)))
 
 
-def _bound(terms: Sequence[DefinedRoot], weights: Sequence[fmpq_mpoly], is_lower: bool, claim: str) -> str:
+def _bound(
+    terms: Sequence[DefinedRoot], weights: Sequence[fmpq_mpoly], is_lower: bool, claim: str
+) -> str:
     """Write the sufficient difference as a multiple of the claim less the errors of the means."""
     k, total = terms[0].root_index, f"({sum(weights)})"
-    scales = [f"{x.name}^{k}" if is_lower else f"({u})^{k - 1}" for x, u in zip(terms, weights, strict=True)]
+    scales = [
+        f"{x.name}^{k}" if is_lower else f"({u})^{k - 1}"
+        for x, u in zip(terms, weights, strict=True)
+    ]
     parts = ["*".join([str(k), f"{total}^{k + 1 if is_lower else 1}", *scales, claim])]
     for i, (term, weight) in enumerate(zip(terms, weights, strict=True)):
         x, y, top = f"({total}*{term.name})", f"({weight})", k - 1 if is_lower else k - 2

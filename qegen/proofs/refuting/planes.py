@@ -17,9 +17,8 @@ def by_cells(search: SearchPass, solve: Method, goal: Goal) -> Refutation | None
     def in_plane(goal: Goal) -> Refutation | None:
         for fact in filter(attempts.is_bound, attempts.equations_of(goal)):
             (name,) = attempts.names_in(goal, fact.polynomial)
-            value = goal.variable(name) - fact.polynomial / fact.polynomial.leading_coefficient()
-            step = {"step": "substitute", "put": {name: str(value)}, "where": {}}
-            return search.through(goal, [step], solve if value.is_zero() else in_plane)
+            steps = attempts.solving_for(goal, fact.polynomial, name)
+            return search.through(goal, steps, solve if len(fact.polynomial) == 1 else in_plane)
         names, main = attempts.active_names(goal), attempts.main_fact(goal).polynomial
         # The last variable is eliminated first.
         names.sort(key=lambda name: -degree_in(main, name))

@@ -87,11 +87,9 @@ class RootRemoval:
         """Replace the fact by a product of which it is a factor, with the root's powers lowered."""
         root = self._root
         columns = coefficients_in(product, root.name)
-        most, variable, left = (
-            (len(columns) - 1) // root.root_index,
-            goal.variable(root.name),
-            0 * product,
-        )
+        variable, left = goal.variable(root.name), 0 * product
+        most = (len(columns) - 1) // root.root_index
+        # The multiplier must have an evident sign.
         most += most % 2 * (not direction(goal.signs(root.below)))
         for power, column in enumerate(columns):
             whole, rest = divmod(power, root.root_index)

@@ -7,31 +7,31 @@ are tried again with more. After the first proof, the rest get a little work to 
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from math import prod
 from random import Random
 
 from flint import fmpq
 
 from qegen.algebra.roots import sign
-from qegen.proofs.refuting import attempts, equations, radicals
+from qegen.proofs.refuting import attempts, equations
 from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step
 from qegen.proofs.refuting.cutting import ConeSearch
 from qegen.proofs.refuting.equal_variables import making_equal
 from qegen.proofs.refuting.factors import cancelling
 from qegen.proofs.refuting.identities import IdentitySearch
-from qegen.proofs.refuting.means import by_weights
 from qegen.proofs.refuting.planes import by_cells
 from qegen.support.deadline import Deadline
+from qegen.verifier.expressions import CLAIM
 from qegen.verifier.goals import Goal
 
 # The work of each pass, in the verifier's units of about a microsecond.
-_PASSES = (500_000, 4_000_000, 30_000_000)
+_PASSES = (500_000, 4_000_000, 40_000_000)
 MOST_EFFORT = len(_PASSES)
 # A proof of this length is kept at once.
 _SHORT = 300
 _WORK_PER_CHARACTER = 200
 _WORK_FOR_SIMPLE_SQUARES = 120_000
+_WORK_TO_PRUNE = 100_000
 _TRIAL_POINTS = 40
 _TRIAL_VALUES = (1, 1, 2, 3, 5, 17, 100, 0)
 
@@ -43,7 +43,7 @@ def refute(goal: Goal, deadline: Deadline, *, effort: int = MOST_EFFORT) -> list
         rest = [{"step": "forget", "facts": [], "rest": True}] if goal.totals else []
         with search.spending(units):
             if found := search.through(goal, rest, partial(_solve, search)):
-                return found.steps
+                return _pruned(SearchPass(_WORK_TO_PRUNE, deadline), goal, found.steps)
     return None
 
 
@@ -54,7 +54,7 @@ def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
     search.charge(500 + 30 * sum(map(len, goal.polynomials())))
     if not goal.all_facts or _has_simple_point(goal):
         return None
-    if steps := cancelling(goal) or equations.forced_plan(goal):
+    if steps := cancelling(goal) or equations.forced_steps(goal):
         return search.through(goal, steps, solve)
     best, spent = None, 0
     for share, method in _methods(search, goal):
@@ -77,33 +77,17 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
     def after(steps: list[Step]) -> Method:
         return partial(search.through, steps=steps, method=solve)
 
-    def simple(goal: Goal, extra_degree: int = 0) -> Refutation | None:
+    def simple(goal: Goal) -> Refutation | None:
         with search.spending(min(search.left // 4, _WORK_FOR_SIMPLE_SQUARES)):
-            return IdentitySearch(search, goal, extra_degree).by_simple_squares()
+            return IdentitySearch(search, goal).by_simple_squares()
         return None
 
     def gram(goal: Goal, extra_degree: int = 0) -> Refutation | None:
         return IdentitySearch(search, goal, extra_degree).by_gram_matrix()
 
     yield 1, simple
-    if found := attempts.equations_of(goal):
-        plans = [x for fact in found for x in equations.homogenising(goal, fact.polynomial)]
-        yield from ((0.8 if len(found) == 1 else 0.5, after(steps)) for steps in plans)
-        yield 0.7, partial(by_weights, search, solve)
-        if len(found) == 1 and equations.bounds_scale(goal, found[0].polynomial):
-            yield 0.5, partial(_in_units, search)
-        removals = [
-            radicals.RootRemoval(search, root, solve).from_all_facts
-            for root in islice(radicals.roots_of(goal), 1)
-        ]
-        is_settled = len(found) == 1 and plans and found[0].polynomial.total_degree() == 1
-        for steps in () if is_settled else equations.solving(goal):
-            # To solve with a denominator raises the degrees more than squaring does.
-            is_polynomial = all(isinstance(x, str) for x in steps[-1]["put"].values())
-            removals.insert(0 if is_polynomial else 1, after(steps))
-        yield from ((0.6, method) for method in removals)
-        if len(found) == 1:
-            yield 0.3, after(attempts.forgetting(goal, found))
+    if has_equations := bool(attempts.equations_of(goal)):
+        yield from equations.methods_for(search, solve, goal)
     else:
         cones = ConeSearch(search, solve, simple)
         yield 0.1, cones.by_one_substitution
@@ -113,25 +97,24 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
     yield 0.4, gram
     yield 0.9, partial(by_cells, search, solve)
     yield 0.4, partial(gram, extra_degree=1)
-    for fact in attempts.inequalities_of(goal)[1:]:
-        if fact.polynomial.total_degree() > 1 and not fact.divisors and not found:
-            yield from ((0.5, after(steps)) for steps in equations.naming_slack(goal, fact))
+    if not has_equations:
+        yield from ((0.5, after(steps)) for steps in equations.naming_slacks(goal))
+        yield 0.5, ConeSearch(search, solve, gram, may_cut=False).in_order
     yield 0.5, partial(gram, extra_degree=2)
+    if goal.claim and goal.claim.divisors:
+        yield 1, after(attempts.cases_on(goal, goal.claim.divisors[0], ">", "<="))
 
 
-def _in_units(search: SearchPass, goal: Goal) -> Refutation | None:
-    """Write t for 1, so that the equation defines t as a root, and remove that."""
-
-    def without_unit(goal: Goal) -> Refutation | None:
-        solve = partial(_solve, search)
-        for root in radicals.roots_of(goal):
-            if root.name == goal.variables[-1]:
-                return radicals.RootRemoval(search, root, solve).from_all_facts(goal)
-        (equation,) = attempts.equations_of(goal)
-        steps = equations.solving_for(goal, equation.polynomial, goal.variables[-1])
-        return search.through(goal, steps, solve)
-
-    return search.through(goal, attempts.with_unit(goal), without_unit)
+def _pruned(search: SearchPass, goal: Goal, steps: list[Step]) -> list[Step]:
+    """Leave out the steps that the proof can do without, as far as the work allows."""
+    with search.spending(search.left):
+        for place in reversed(range(len(steps))):
+            step = steps[place]
+            is_aside = step["step"] == "identity" or step.get("fact", CLAIM) != CLAIM
+            if step["step"] in ("forget", "order", "cases") or is_aside and "claim" not in step:
+                shorter = steps[:place] + step.get("then", [steps[place + 1 :]])[0]
+                steps = shorter if search.accepts(goal, shorter) else steps
+    return steps
 
 
 def _has_simple_point(goal: Goal) -> bool:
