@@ -10,6 +10,7 @@ _LARGER_SETS = (
     "proofs",
     "best_constants",
     "higher_degree",
+    "every_n",
     "questions",
     "any_inequality",
     "sentences",

@@ -10,7 +10,6 @@ from qegen.algebra.progressions import Progression
 from qegen.api.check_request import CheckRequest
 from qegen.api.check_result import CheckResult, Reading, every_n_result
 from qegen.api.check_statement import decide_singly, read_at_one_n, read_in_totals
-from qegen.decide.at_one_n import decide
 from qegen.decide.every_n.answers import DEFAULT_SECONDS, EveryNOutcome
 from qegen.decide.outcome import WorkOptions
 from qegen.language.normal_form import NormalForm
@@ -39,7 +38,7 @@ def answer_every_n(
     if (quartic := _quartic(question, start)) is not None:
         stated, family = quartic
         reading, domain, notes = Reading.of(stated), stated.domain, stated.notes()
-        outcome = _decide_quartic(stated, family, start, deadline)
+        outcome = _decide_quartic(question, family, start, deadline)
     else:
         from qegen.decide.every_n.driver import decide_range
 
@@ -97,16 +96,18 @@ def _quartic(question: CheckRequest, start: int) -> tuple[NormalForm, NormalForm
 
 
 def _decide_quartic(
-    stated: NormalForm, family: NormalForm, start: int, deadline: Deadline
+    question: CheckRequest, family: NormalForm, start: int, deadline: Deadline
 ) -> EveryNOutcome:
     try:
         seconds = _SHARE_OF_SEARCH * deadline.remaining()
-        return run_limited(_proved, stated, family, start, seconds, timeout=deadline)
+        return run_limited(_proved, question, family, start, seconds, timeout=deadline)
     except (Unfinished, CertificateTooLarge, OverflowError) as error:
         return EveryNOutcome([], [], [Progression(start, None)], _QUARTIC_METHOD, reason=str(error))
 
 
-def _proved(stated: NormalForm, family: NormalForm, start: int, seconds: float) -> EveryNOutcome:
+def _proved(
+    question: CheckRequest, family: NormalForm, start: int, seconds: float
+) -> EveryNOutcome:
     proof = ProofSearch(forms_of(family, start), start).run(seconds)
     try:
         check_certificate(certificate_of(family, proof))
@@ -117,7 +118,7 @@ def _proved(stated: NormalForm, family: NormalForm, start: int, seconds: float) 
     failure = None
     if proof.fails_for:
         n = proof.fails_for[0].first
-        failure = n, decide(stated.at(n))
+        failure = n, decide_singly(question, n, None)
         if failure[1].verdict != "fails":
             raise RuntimeError(f"the check at n = {integer_text(n)} contradicts the proof")
     sets = proof.holds_for, proof.fails_for, proof.undecided_for

@@ -82,7 +82,7 @@ def read_in_totals(question: CheckRequest) -> "OpenForm | None":
     return form.made_strict() if strict else form
 
 
-def decide_singly(question: CheckRequest, n: int, seconds: float) -> Outcome:
+def decide_singly(question: CheckRequest, n: int, seconds: float | None) -> Outcome:
     """Decide at this n by the methods for one n alone."""
 
     def progress(done: int, total: int | None) -> None:

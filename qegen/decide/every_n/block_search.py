@@ -58,9 +58,11 @@ class _Guess(NamedTuple):
 def block_failures(
     form: OpenForm, link: OpenComparison, n: int, suspect: Suspect | None = None
 ) -> Iterator[Failure]:
-    """Yield a failure at n, if one is found. Given a suspect, look only at points like it."""
-    sizes = [[n], [1, n - 1], [n // 2, n - n // 2]] if suspect is None else _resized(suspect, n)
-    sizes = [counts for counts in sizes if min(counts) > 0]
+    """Yield a failure at n, if one is found.
+
+    Given a suspect, look only at points like it, and then ask the engine about its sizes.
+    """
+    sizes = [counts for counts in _resized(suspect, n) if min(counts) > 0] if suspect else []
     with suppress(OverflowError):
         search = _BlockSearch(form, link, n)
         starts = search.scattered() if suspect is None else [search.near(suspect, x) for x in sizes]

@@ -18,6 +18,7 @@ from qegen.language.open_form import RUNNING, OpenForm, Total
 from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node
 from qegen.language.translation import TranslatedTerm
+from qegen.support.limits import MAX_DEGREE
 
 T = TypeVar("T")
 # Each term of a polynomial: its coefficient, and the names in it with their exponents.
@@ -148,6 +149,7 @@ class TreeTerms(BlockTerms[Node]):
             self._sum([self.number(a), self._product([(self.number(b), 1), (t, 1)])])
             for a, b in zip(counts, growth, strict=True)
         ]
+        self._most = [_LARGEST_EXPONENT if isinstance(x, str) else MAX_DEGREE for x in values]
         self.units: list[Node] = []
         trees = [ast.Name(_NOWHERE, x) if isinstance(x, str) else self.number(x) for x in values]
         self._move_to(trees, self._sum(self._sizes))
@@ -179,8 +181,9 @@ class TreeTerms(BlockTerms[Node]):
         if total.kind == "product":
             powers = list(zip(terms, self._counts, strict=True))
             self.units.append(self._product(list(zip(terms, self._growth, strict=True))))
-            self.units += [term for term, count in powers if count > _LARGEST_EXPONENT]
-            return self._product([x for x in powers if x[1] <= _LARGEST_EXPONENT])
+            long = [x for x, most in zip(powers, self._most, strict=True) if x[1] > most]
+            self.units += [term for term, _ in long]
+            return self._product([x for x in powers if x not in long])
         if total.kind != "root":
             return self._function(total.kind, 1, terms)
         if not any(self._growth) and (n := sum(self._counts)) <= _LARGEST_EXPONENT:

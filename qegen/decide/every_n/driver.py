@@ -28,8 +28,6 @@ from qegen.support.reach import report_stage, run_within_reach
 _BYTES_PER_LANE = 2**30
 # How many open n the scan takes turns on. Without totals it is also the only search for failures.
 _SCAN_WIDTH, _SCAN_WIDTH_ALONE = 6, 24
-# Of the time limit: for one call of a route, and for the other n once the least failure is known.
-_SHARE_OF_A_ROUTE, _SHARE_PAST_A_FAILURE = 1 / 2, 1 / 6
 _SECONDS_FOR_A_NOTE = 1.0
 
 
@@ -62,7 +60,7 @@ def _decided(
         return _noting(search.run(grace), search.without_points)
     if form.condition_texts and form.interval.holds(0) and any(map(form.spares_origin, form.links)):
         # Where the origin is the only point it is asked after all, which the routes do not know.
-        brief = Deadline(search.patience * _SHARE_PAST_A_FAILURE)
+        brief = Deadline(_side_seconds(deadline))
         others = _RangeSearch(_denying(form, ">"), values, None, brief, only_last=True).run()
         search.findings.distrusted = complement(values, others.fails_for)
     outcome, empty = search.run(grace), search.without_points
@@ -82,6 +80,11 @@ def _decided(
         reason = "no point was found that meets the conditions, so they may be contradictory"
         return EveryNOutcome([], [], [values], outcome.method, reason=reason)
     return _noting(outcome, empty)
+
+
+def _side_seconds(deadline: Deadline) -> float:
+    """The time for a lesser question, such as the later n once the least failure is known."""
+    return (deadline.timeout or DEFAULT_SECONDS) / 6
 
 
 def _denying(form: OpenForm, relation: str) -> OpenForm:
@@ -120,15 +123,12 @@ class _RangeSearch:
         links = list(range(len(form.links) if form else 1))
         self.findings = findings = Findings(values, links[-1:] if only_last else links)
         self._deadline = deadline
-        self.patience = (
-            deadline.timeout if deadline.timeout not in (None, math.inf) else DEFAULT_SECONDS
-        )
         self._scan = single and Scan(findings, single, _SCAN_WIDTH if form else _SCAN_WIDTH_ALONE)
         lanes: list[Lane] = []
         if form is not None:
-            hunt, seconds = Hunt(findings, form), self.patience * _SHARE_OF_A_ROUTE
+            hunt = Hunt(findings, form)
             for link in findings.covered:
-                lanes += [RouteLane(findings, hunt, form, x, link, seconds) for x in ROUTES]
+                lanes += [RouteLane(findings, hunt, form, x, link, deadline) for x in ROUTES]
             lanes += [hunt.search, hunt.extension]
         self._lanes: list[tuple[Lane, int | None]] = [(self._scan, None)] if self._scan else []
         self._lanes += [(lane, _BYTES_PER_LANE) for lane in lanes]
@@ -149,7 +149,7 @@ class _RangeSearch:
         def is_done() -> bool:
             nonlocal end
             if findings.knows_least_failure:
-                rest = 0 if grace < math.inf else self.patience * _SHARE_PAST_A_FAILURE
+                rest = 0 if grace < math.inf else _side_seconds(self._deadline)
                 end = min(end, time.monotonic() + rest)
             elif findings.failing:
                 end = min(end, time.monotonic() + grace)

@@ -170,8 +170,10 @@ def anchors(form: OpenForm) -> list[Fraction]:
     return [x for x in dict.fromkeys([Fraction(0), *ends]) if form.interval.holds(x)]
 
 
-def simple_families(form: OpenForm) -> Iterator[BlockFamily]:
-    """Yield those that are worth trying before any witness is known."""
+def simple_families(form: OpenForm, n: int) -> Iterator[BlockFamily]:
+    """Yield those that are worth trying before any witness is known, first for this n alone."""
+    for counts in ([n], [1, n - 1], [n // 2, n - n // 2]) if n > 1 else ():
+        yield BlockFamily.at(counts)
     yield BlockFamily((None,), (1,), (1,))
     yield BlockFamily((None, None), (1, 1), (0, 1))
     for anchor in anchors(form):

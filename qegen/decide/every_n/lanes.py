@@ -23,6 +23,8 @@ class LaneJob(NamedTuple):
     is_needed: Callable[[], bool]
     # Gets each item that the work yields.
     take: Callable[[Any], None]
+    # How often it starts again, with four times as long, once other jobs have had a turn.
+    retries: int = 0
 
 
 # Returns the next job, or None if there is none for the moment.
@@ -38,6 +40,14 @@ def run_lanes(
     """Work until all is done, no lane has a job or time is up. Each has its limit in bytes."""
     workers: dict[Lane, process.Worker] = {}
     running: dict[Lane, tuple[LaneJob, float]] = {}
+
+    postponed: dict[Lane, list[tuple[LaneJob, float]]] = {lane: [] for lane, _ in lanes}
+
+    def next_job(lane: Lane) -> LaneJob | None:
+        waiting = postponed[lane] = [x for x in postponed[lane] if x[0].is_needed()]
+        is_due = waiting and waiting[0][1] < time.monotonic()
+        job = None if is_due else lane()
+        return waiting.pop(0)[0] if job is None and waiting else job
 
     def start(lane: Lane, most_bytes: int | None, job: LaneJob) -> None:
         running[lane] = job, time.monotonic() + job.seconds
@@ -66,8 +76,11 @@ def run_lanes(
                 if time.monotonic() > end or not job.is_needed():
                     del running[lane]
                     workers.pop(lane).stop()
+                    if job.retries:
+                        longer = job._replace(seconds=4 * job.seconds, retries=job.retries - 1)
+                        postponed[lane].append((longer, end + job.seconds))
             for lane, most_bytes in lanes:
-                if lane not in running and (following := lane()):
+                if lane not in running and (following := next_job(lane)):
                     start(lane, most_bytes, following)
             if not running:
                 return

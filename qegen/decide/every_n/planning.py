@@ -7,7 +7,14 @@ from functools import partial
 from itertools import islice
 
 from qegen.algebra.progressions import Progression, complement
-from qegen.decide.every_n.answers import Failure, Route, RouteAnswer, SingleCheck, Suspect
+from qegen.decide.every_n.answers import (
+    DEFAULT_SECONDS,
+    Failure,
+    Route,
+    RouteAnswer,
+    SingleCheck,
+    Suspect,
+)
 from qegen.decide.every_n.block_search import block_failures
 from qegen.decide.every_n.families import (
     BlockFamily,
@@ -28,15 +35,15 @@ _HORIZON = 100
 _SCANNED_PAST_A_FAILURE = 12
 _MOST_GIVEN_UP = 3
 _MOST_ATTEMPTS = 6
-_PROBES = (8, 3, 32, 1000, 10**6, 10**18)
+_PROBES = (8, 1000, 3, 32, 10**6, 10**18)
 _MOST_SUSPECTS = 24
 _MOST_WITNESSES = 6
 _MOST_RANGES_IN_THE_DARK = 12
 _LAST_SPLIT = 10**20
 # The steps of the failing progressions have at most this least common multiple.
 _LONGEST_PERIOD = 120
-_SECONDS_FOR_BLOCKS = 4.0
-_SECONDS_FOR_A_FAMILY = 2.0
+_SECONDS_FOR_BLOCKS = 1.5
+_SECONDS_FOR_A_ROUTE = 4.0
 
 
 class Scan:
@@ -124,7 +131,7 @@ class Hunt:
                 self._tried.add(key)
                 self._searched[n].add(link)
                 work = partial(block_failures, self._form, self._form.links[link], n, suspect)
-                return LaneJob(work, _SECONDS_FOR_BLOCKS, partial(self._helps, n), self._take)
+                return LaneJob(work, _SECONDS_FOR_BLOCKS, partial(self._helps, n), self._take, 1)
         return None
 
     def _helps(self, n: int) -> bool:
@@ -135,17 +142,19 @@ class Hunt:
     def _searches(self) -> Iterator[tuple[int, int, Suspect | None]]:
         findings, links = self._findings, list(self._findings.covered)
         least = list(islice(members(findings.open), 8))
-        yield from (x for x in self._suspects if self._helps(x[1]))
         if findings.first_failure is None:
-            chosen = [*least[:1], *_PROBES, *least[1:]]
+            probes = filter(self._helps, (findings.values.first, *_PROBES))
+            yield from ((link, n, None) for n in probes for link in links)
         else:
             high, outcome = findings.first_failure
             misses = (n for n, done in self._searched.items() if len(done) == len(links))
             low = max([least[0] - 1, *(n for n in misses if n < high)])
             if low < (middle := _middle(low, high)) and outcome.point and findings.is_open(middle):
                 yield from ((link, middle, outcome.point) for link in links)
-            chosen = [n for n in least if n <= high + _SCANNED_PAST_A_FAILURE]
-        yield from ((link, n, None) for n in chosen if self._helps(n) for link in links)
+            least = [n for n in least if n <= high + _SCANNED_PAST_A_FAILURE]
+        yield from (x for x in self._suspects if self._helps(x[1]))
+        last = findings.values.first + _HORIZON if findings.first_failure is None else math.inf
+        yield from ((link, n, None) for n in least if n <= last for link in links)
 
     def extension(self) -> LaneJob | None:
         findings, form = self._findings, self._form
@@ -156,13 +165,13 @@ class Hunt:
                 self._families[point] = families_through(form, point)
         through = [family for point in points for family in self._families[point]]
         through.sort(key=lambda family: family.values.count(None))
-        for family in (*through, *simple_families(form)):
+        for family in (*through, *simple_families(form, findings.values.first)):
             for link in findings.covered:
                 if (link, family) not in self._tried and self._may_add(link, family):
                     self._tried.add((link, family))
                     work = partial(family_failures, form, form.links[link], family, findings.values)
                     is_needed = partial(self._may_add, link, family)
-                    return LaneJob(work, _SECONDS_FOR_A_FAMILY, is_needed, findings.add_failure)
+                    return LaneJob(work, _SECONDS_FOR_BLOCKS, is_needed, findings.add_failure, 1)
         return None
 
     def _may_add(self, link: int, family: BlockFamily) -> bool:
@@ -194,9 +203,9 @@ class RouteLane:
         form: OpenForm,
         route: Route,
         link: int,
-        seconds: float,
+        deadline: Deadline,
     ) -> None:
-        self._findings, self._hunt, self._link, self._seconds = findings, hunt, link, seconds
+        self._findings, self._hunt, self._link, self._deadline = findings, hunt, link, deadline
         self._route = partial(route, form, link)
         self._tried: set[Progression] = set()
         self._in_the_dark = 0
@@ -212,8 +221,11 @@ class RouteLane:
         if depth > 0 and self._in_the_dark > _MOST_RANGES_IN_THE_DARK:
             return None
         self._tried.add(values)
-        work = partial(self._route, values, Deadline(self._seconds))
-        return LaneJob(work, self._seconds, partial(self._is_needed, values), self._take)
+        work = partial(self._route, values, self._deadline)
+        job = LaneJob(work, _SECONDS_FOR_A_ROUTE, partial(self._is_needed, values), self._take)
+        if findings.values.first == findings.values.last:
+            return job._replace(seconds=self._deadline.timeout or DEFAULT_SECONDS)
+        return job._replace(retries=_MOST_ATTEMPTS)
 
     def _untried(self, values: Progression, depth: int) -> Iterator[tuple[int, Progression]]:
         first, last = values.first, values.last
