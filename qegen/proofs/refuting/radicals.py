@@ -88,7 +88,7 @@ class RootRemoval:
         root = self._root
         columns = coefficients_in(product, root.name)
         variable, left = goal.variable(root.name), 0 * product
-        most = (len(columns) - 1) // root.root_index
+        most = max(len(columns) - 1, 0) // root.root_index
         # The multiplier must have an evident sign.
         most += most % 2 * (not direction(goal.signs(root.below)))
         for power, column in enumerate(columns):

@@ -49,10 +49,8 @@ def refute(goal: Goal, deadline: Deadline, *, effort: int = MOST_EFFORT) -> list
 
 def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
     solve = partial(_solve, search)
-    if goal.choices:
-        return search.through(goal, [{"step": "alternatives", "index": 0}], solve)
     search.charge(500 + 30 * sum(map(len, goal.polynomials())))
-    if not goal.all_facts or _has_simple_point(goal):
+    if not goal.choices and (not goal.all_facts or _has_simple_point(goal)):
         return None
     if steps := cancelling(goal) or equations.forced_steps(goal):
         return search.through(goal, steps, solve)
@@ -65,7 +63,7 @@ def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
         spent += before - search.left if best else 0
         if found and (best is None or found.length < best.length):
             best = found
-        if best and best.length <= _SHORT:
+        if best and (best.length <= _SHORT or goal.choices):
             break
     return best
 
@@ -85,7 +83,10 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
     def gram(goal: Goal, extra_degree: int = 0) -> Refutation | None:
         return IdentitySearch(search, goal, extra_degree).by_gram_matrix()
 
-    yield 1, simple
+    yield 0.2 if goal.choices else 1, simple
+    if goal.choices:
+        yield 1, after([{"step": "alternatives", "index": 0}])
+        return
     if has_equations := bool(attempts.equations_of(goal)):
         yield from equations.methods_for(search, solve, goal)
     else:
