@@ -96,7 +96,7 @@ class _ValueSearch:
 
     def _by_multiplicities(self, goal: Goal) -> Refutation | None:
         through = partial(self._search.through, goal, method=self._by_multiplicities)
-        if steps := equations.forced_plan(goal):
+        if steps := equations.forced_steps(goal):
             return through(steps)
         counts = [x for x in attempts.active_names(goal) if x in goal.integers]
         may_vanish = [x for x in map(goal.variable, counts) if goal.signs(x) == {0, 1}]

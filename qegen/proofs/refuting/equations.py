@@ -30,6 +30,12 @@ def forced_steps(goal: Goal) -> list[Step]:
     for fact in (equations := attempts.equations_of(goal)):
         equation, names = fact.polynomial, names_in(goal, fact.polynomial)
         is_spare = len(equations) > 1 and degrees_in(equation, names) == [1]
+        # The alternative of a choice gives the value of its abs, min or max.
+        is_spare |= (
+            bool(goal.choices)
+            and degrees_in(equation, names[-1:]) == [0, 1]
+            and equation.derivative(names[-1]).is_constant()
+        )
         if is_spare or attempts.is_bound(fact):
             return attempts.solving_for(goal, equation, names[-1])
         factors = checked.factorisation(equation)[1]

@@ -8,6 +8,7 @@ from math import comb, prod
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from qegen.algebra import checked
+from qegen.algebra.formula import NEGATIVE, ZERO
 from qegen.proofs.refuting import squares
 from qegen.proofs.refuting.attempts import (
     Refutation,
@@ -24,11 +25,12 @@ from qegen.proofs.refuting.ordering import symmetries_of
 from qegen.proofs.refuting.squares import GramBlock, SquareSum, WeightedSquare
 from qegen.verifier import work
 from qegen.verifier.expressions import CLAIM
-from qegen.verifier.goals import Goal
+from qegen.verifier.goals import Fact, Goal
 
 _MOST_FACTORS = 4
 _MOST_PRODUCTS = 64
 _MOST_SYMMETRIES = 24
+_WORK_FOR_DIVISORS = 80_000
 
 
 class IdentitySearch:
@@ -41,13 +43,17 @@ class IdentitySearch:
         self._equations = [self._graded(x.polynomial) for x in equations_of(goal)]
         facts = [x for x in inequalities_of(goal) if not x.divisors]
         facts = [x for x in facts if work.names_of(x.polynomial) <= set(self._names)]
+        facts[1:] = [
+            x for x in facts[1:] if x.polynomial not in (facts[0].polynomial, -facts[0].polynomial)
+        ]
         self._facts = [self._graded(direction(x.signs) * x.polynomial) for x in facts]
         self._strict = [p for p, x in zip(self._facts, facts, strict=True) if 0 not in x.signs]
         self._claim = self._facts[0] if facts and facts[0] is goal.claim else None
         self._blocks = squares.pruned(self._full_blocks(extra_degree), self._remainder)
 
     def by_simple_squares(self) -> Refutation | None:
-        moves = list(islice(symmetries_of(self._goal), _MOST_SYMMETRIES))
+        has_squares = any(len(block.basis) > 1 for block in self._blocks)
+        moves = list(islice(symmetries_of(self._goal), _MOST_SYMMETRIES)) if has_squares else []
         moves = moves if len(moves) < _MOST_SYMMETRIES else []
         images = [
             [self._graded(self._goal.variable(move.get(x, x))) for x in self._ring.names()]
@@ -142,6 +148,20 @@ class IdentitySearch:
         monomial = prod((p**k for p, k in parts if is_variable(p)), start=term.weight * unit**2)
         brackets = [f"({p})^{k}".removesuffix("^1") for p, k in parts if not is_variable(p)]
         return "*".join([str(monomial), *brackets, *last]).removeprefix("1*")
+
+
+def settling_divisor(search: SearchPass, goal: Goal) -> list[Step]:
+    """Return an identity that shows the sign of a denominator, such as a^2 - ab + b^2."""
+    with search.spending(min(search.left // 8, _WORK_FOR_DIVISORS)):
+        # A sign that rests on an equation tends to be evident once that has been used.
+        facts = tuple(fact for fact in goal.facts if fact.signs != ZERO)
+        divisors = (x for fact in goal.all_facts for x in fact.divisors)
+        for form in (way * divisor for divisor in divisors for way in (1, -1)):
+            lemma = IdentitySearch(search, Goal(goal.ring, Fact(form, NEGATIVE), facts))
+            found = lemma.by_simple_squares() or lemma.by_gram_matrix()
+            if found and found.steps and found.steps[0]["left"] == CLAIM:
+                return [{**found.steps[0], "left": str(form)}]
+    return []
 
 
 def _moved(term: WeightedSquare, images: Sequence[fmpq_mpoly]) -> WeightedSquare:

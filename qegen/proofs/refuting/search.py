@@ -18,7 +18,7 @@ from qegen.proofs.refuting.attempts import Method, Refutation, SearchPass, Step
 from qegen.proofs.refuting.cutting import ConeSearch
 from qegen.proofs.refuting.equal_variables import making_equal
 from qegen.proofs.refuting.factors import cancelling
-from qegen.proofs.refuting.identities import IdentitySearch
+from qegen.proofs.refuting.identities import IdentitySearch, settling_divisor
 from qegen.proofs.refuting.planes import by_cells
 from qegen.support.deadline import Deadline
 from qegen.verifier.expressions import CLAIM
@@ -52,7 +52,7 @@ def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
     search.charge(500 + 30 * sum(map(len, goal.polynomials())))
     if not goal.choices and (not goal.all_facts or _has_simple_point(goal)):
         return None
-    if steps := cancelling(goal) or equations.forced_steps(goal):
+    if steps := cancelling(goal) or equations.forced_steps(goal) or settling_divisor(search, goal):
         return search.through(goal, steps, solve)
     best, spent = None, 0
     for share, method in _methods(search, goal):
