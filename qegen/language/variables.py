@@ -73,6 +73,8 @@ def uses_n_as_variable(resolved: ResolvedTrees, roles: LetterRoles) -> bool:
 
 def check_count(roles: LetterRoles, n: int | None, letters: dict[str, ast.Name]) -> None:
     if n is not None and roles.n != n:
+        if not roles.variables:
+            raise NeedsGeneralReading("the statement has no variable")
         which = f"{len(roles.variables)} variables" if roles.variables[1:] else "one variable"
         first = next(node for name, node in letters.items() if name in roles.variables)
         raise first.place.error(

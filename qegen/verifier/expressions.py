@@ -19,7 +19,7 @@ from qegen.verifier.reading import Rejected, require
 
 CLAIM = "claim"
 _MOST_BRACKETS = 50
-_NAME = r"[^\W\d][\w']*"
+_NAME = r"[A-Za-z_][A-Za-z_0-9]*"
 _TOKEN = re.compile(rf"[0-9]+(?:/[0-9]+)?|{_NAME}|\S")
 
 
@@ -53,7 +53,6 @@ def read_variable(goal: Goal, name: Any) -> str:
 
 def read_new_name(name: str) -> str:
     require(re.fullmatch(_NAME, name) and name != CLAIM and len(name) < 40, "a name is malformed")
-    require(name.isascii(), "a name is malformed")
     return name
 
 

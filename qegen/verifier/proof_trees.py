@@ -19,6 +19,9 @@ from qegen.verifier.steps import (
     term_bounds,
 )
 
+# Each level is three of JSON, of which Python reads about a thousand.
+_MOST_DEPTH = 250
+
 KINDS: dict[str, Callable[[Goal, dict[str, Any]], list[Goal]]] = {
     "cases": cases.by_sign,
     "alternatives": cases.by_alternative,
@@ -56,7 +59,7 @@ def check_proof(goal: Goal, proof: Any) -> None:
 
 def _check_branch(goal: Goal, proof: Any, path: tuple[int, ...]) -> None:
     """The path numbers the branches that lead here, from 1."""
-    read.limit(len(path), read.MOST_DEPTH, "the depth of a proof")
+    read.limit(len(path), _MOST_DEPTH, "the depth of a proof")
     goals, branches, place = [goal], None, "the start"
     try:
         for number, step in enumerate(read.typed(proof, list, "a proof"), 1):

@@ -106,6 +106,7 @@ def trees_in_variables(question: Question, n: int) -> QuestionTrees:
         plain = read.writer.plain
         sides = {x: [(plain(a), plain(b)) for a, b in pairs] for x, pairs in read.pairs.items()}
     names = read.writer.roles.variables
+    require(names, "the statement has no variable")
     require(question.variables in ((), names), "the variables are not those of the statement")
     require(len(read.writer.summed) == n, "n is not that of the statement")
     conditions = replace_atoms(

@@ -135,6 +135,7 @@ def test_what_totals_cannot_express_is_refused(statement, given):
         (Question("a^b >= 0"), 2),
         (Question("a/(b - b) >= 0"), 2),
         (Question("sqrt(-2) a >= 0"), 1),
+        (Question("1 >= 0"), 1),
         (Question("a + b >= 0"), 3),
         (Question("a + b >= 0", variables=("a", "c")), 2),
         (Question("a + b >= 0", variables=("b", "a")), 2),

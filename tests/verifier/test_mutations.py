@@ -9,6 +9,7 @@ import pytest
 import qegen
 from qegen.verifier import work
 from qegen.verifier.certificate import check_certificate
+from qegen.verifier.proof_trees import KINDS
 from qegen.verifier.questions import Question
 from qegen.verifier.reading import CertificateTooLarge, Rejected
 from tests.matrices import IN_CI
@@ -69,6 +70,18 @@ FALSE = [
     ("family", {"failures": [failure(values(3), ("1/n", "9 - n"), ("1/n", "2n - 9"))]}),
     ("family", {"n": "2"}),
     ("ordering", {"n": "4"}),
+    ("term", {"statement": "sum(1/x_i) > n"}),
+    ("term", {"domain": "real"}),
+    ("term", {"given": ["P1 >= n"]}),
+    ("logarithms", {"statement": "P1 >= n + 1/n^9"}),
+    ("logarithms", {"domain": "real"}),
+    ("logarithms", {"given": ["prod(x_i) <= 1"]}),
+    ("values in squares", {"statement": "6 P6 + P2^3 >= 5.001 P2 P4"}),
+    ("values by power sums", {"domain": "real"}),
+    ("values with a single block", {"statement": "P3 <= 0.999"}),
+    ("values with an extreme", {"statement": "P1 <= n min(x_1, ..., x_n)"}),
+    ("equal", {"domain": "real"}),
+    ("equal", {"statement": "(a + b + c)^3 + 8.99abc >= 4(a + b + c)(ab + bc + ca)"}),
     ("homogenising", {"n": None, "from": "3"}),
 ]
 
@@ -103,6 +116,18 @@ def test_a_false_claim_is_refused_however_its_proof_is_changed(name, change):
     record = SAMPLES[name] | change
     assert not is_accepted(record)
     assert not any(map(is_accepted, mutations(record, 30 if IN_CI else 2)))
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.json")), ids=lambda path: path.stem)
+def test_stored_certificates_of_version_2_still_open(path):
+    record = json.loads(path.read_text())
+    proved = check_certificate(record)
+    assert [values(*x) for x in proved.holds_for] == record["holds_for"] and proved.complete
+
+
+def test_the_stored_certificates_use_every_kind_of_step():
+    records = [json.loads(path.read_text()) for path in FOLDER.glob("*.json")]
+    assert {x for path, x in places(records) if path[-1:] == ("step",)} >= KINDS.keys()
 
 
 def test_a_failure_at_the_origin_needs_it_to_be_asked():
@@ -144,7 +169,7 @@ BLOATED = {
     "brackets": with_steps(step("identity", left="(" * 999 + "a" + ")" * 999, right="0")),
     "number": with_steps(step("identity", left="(" + "9" * 9999 + ")^9", right="0")),
     "steps": with_steps(*[step("forget", facts=[])] * 10**4),
-    "depth": with_steps(*nested(401)),
+    "depth": with_steps(*nested(251)),
     "root": with_steps(step("name", as_={"u": "a^2"}, root=10**30)),
     "ray": with_steps(*[step("subdivide", at={"a": "1", "b": "7" * 40_000})]),
     "resultant": with_steps(
