@@ -191,6 +191,12 @@ def test_a_substitution_keeps_the_image_of_the_point():
     assert 1 < accepted / TRIALS < 5
 
 
+def test_not_even_an_empty_goal_divides_by_zero():
+    goal = Goal.of(NAMES, [Fact(RING.gen(0), SIGNS_OF_RELATION[x]) for x in "<>"])
+    with pytest.raises(Rejected, match="denominator"):
+        apply_step(goal, step("substitute", put={"b": "u"}, where={"u": ["b", "a - a"]}))
+
+
 def test_a_named_root_exists_at_the_point():
     accepted = 0
     for rng in trials():

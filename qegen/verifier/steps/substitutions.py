@@ -47,7 +47,8 @@ def _definitions(goal: Goal, record: Any) -> dict[str, tuple[SignedPolynomial, S
     """Read new names, each for a quotient that is defined at every point."""
     texts = read.typed(record, dict, "the new variables")
     values = {read_new_name(name): read_quotient(goal, text) for name, text in texts.items()}
-    require(all(0 not in x.signs for _, x in values.values()), "a denominator may be 0")
+    for _, (denominator, signs) in values.values():
+        require(denominator and 0 not in signs, "a denominator may be 0")
     return values
 
 
