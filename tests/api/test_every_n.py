@@ -69,7 +69,8 @@ def test_claims_that_fail_only_at_some_residues(seed, monkeypatch, without_route
     # The bound is reached just where k variables at -1 can balance each one at k.
     k = 1 + seed % 3
     text, given = f"P2 < {k} n", ["P1 = 0", f"-1 <= x_i <= {k}"]
-    monkeypatch.setattr("qegen.decide.every_n.driver._side_seconds", lambda deadline: 1)
+    monkeypatch.setattr("qegen.decide.every_n.driver._SECONDS_PAST_A_FAILURE", 1)
+    monkeypatch.setattr("qegen.decide.every_n.driver._SHARE_OF_A_LESSER_QUESTION", 0)
     result = qegen.check(text, given=given)
     assert result.first_failure.n == k + 1
     assert all(n % (k + 1) == 0 for n in range(2, 200) if has(result._every_n.fails_for, n))

@@ -28,6 +28,8 @@ from qegen.support.reach import report_stage, run_within_reach
 _BYTES_PER_LANE = 2**30
 # How many open n the scan takes turns on. Without totals it is also the only search for failures.
 _SCAN_WIDTH, _SCAN_WIDTH_ALONE = 6, 24
+# Once the least failing n is known, the later ones get these seconds or this share of the limit.
+_SECONDS_PAST_A_FAILURE, _SHARE_OF_A_LESSER_QUESTION = 10.0, 1 / 6
 _SECONDS_FOR_A_NOTE = 1.0
 
 
@@ -60,7 +62,7 @@ def _decided(
         return _noting(search.run(grace), search.without_points)
     if form.condition_texts and form.interval.holds(0) and any(map(form.spares_origin, form.links)):
         # Where the origin is the only point it is asked after all, which the routes do not know.
-        brief = Deadline(_side_seconds(deadline))
+        brief = Deadline((deadline.timeout or DEFAULT_SECONDS) * _SHARE_OF_A_LESSER_QUESTION)
         others = _RangeSearch(_denying(form, ">"), values, None, brief, only_last=True).run()
         search.findings.distrusted = complement(values, others.fails_for)
     outcome, empty = search.run(grace), search.without_points
@@ -80,11 +82,6 @@ def _decided(
         reason = "no point was found that meets the conditions, so they may be contradictory"
         return EveryNOutcome([], [], [values], outcome.method, reason=reason)
     return _noting(outcome, empty)
-
-
-def _side_seconds(deadline: Deadline) -> float:
-    """The time for a lesser question, such as the later n once the least failure is known."""
-    return (deadline.timeout or DEFAULT_SECONDS) / 6
 
 
 def _denying(form: OpenForm, relation: str) -> OpenForm:
@@ -144,13 +141,14 @@ class _RangeSearch:
     def run(self, grace: float = math.inf) -> EveryNOutcome:
         """With a finite `grace`, seek only the least failing n, and for so long after any other."""
         findings, end = self.findings, math.inf
+        share = (self._deadline.timeout or 0) * _SHARE_OF_A_LESSER_QUESTION
+        for_the_rest = max(_SECONDS_PAST_A_FAILURE, share)
         is_one_n = findings.values.first == findings.values.last
 
         def is_done() -> bool:
             nonlocal end
             if findings.knows_least_failure:
-                rest = 0 if grace < math.inf else _side_seconds(self._deadline)
-                end = min(end, time.monotonic() + rest)
+                end = min(end, time.monotonic() + (0 if grace < math.inf else for_the_rest))
             elif findings.failing:
                 end = min(end, time.monotonic() + grace)
             if findings.open and not is_one_n:
