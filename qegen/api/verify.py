@@ -108,7 +108,13 @@ def _of_version_2(record: dict[str, Any]) -> VerifyResult:
         *answer,
     )
     return VerifyResult(
-        *(True, None, statement, domain, holds, complete, start, facts),
+        valid=True,
+        statement=statement,
+        domain=domain,
+        holds_for=holds,
+        complete=complete,
+        _start=start,
+        _facts=facts,
         n=n,
         given=given,
         variables=variables,

@@ -23,7 +23,8 @@ Exit status: 0 valid, whatever set of n it certifies; 1 it does not prove its st
 def command(path: str, as_json: bool, timeout: float) -> Status:
     """Check a certificate with a verifier that shares no code with the search.
 
-    It prints the statement that it verified, and the set of n. A FILE of - is standard input.
+    It prints the statement that it verified, with its conditions, and for which n it holds.
+    A FILE of - is standard input.
     """
     from qegen.api.verify import content_of, verify_content
 

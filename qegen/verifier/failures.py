@@ -41,12 +41,11 @@ from qegen.verifier.questions import (
     trees_in_variables,
 )
 from qegen.verifier.reading import CertificateTooLarge, Rejected, Values, require
-from qegen.verifier.steps.substitutions import QuotientMap
+from qegen.verifier.steps.substitutions import QuotientMap, TopAndBottom
 from qegen.verifier.terms import NoRoom, TermReader, unreadable
 
 _MOST_PRECISION = 1 << 17
 _VARYING = (ast.Subscripted, ast.BasisElement, ast.BigOperator)
-_Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 def check_failure(question: Question, values: Values, link: int, point: Any) -> None:
@@ -196,7 +195,7 @@ def _length(number: Any) -> int:
     return number.numerator.bit_length() + number.denominator.bit_length()
 
 
-def _in_n(text: str) -> _Quotient:
+def _in_n(text: str) -> TopAndBottom:
     reader = TermReader(["n"], 0)
     with reading_texts(text):
         (tree,) = parse_all([text], symmetric=False)
@@ -208,7 +207,7 @@ def _in_n(text: str) -> _Quotient:
 
 
 def _check_family(
-    question: Question, values: Values, link: int, point: list[tuple[_Quotient, _Quotient]]
+    question: Question, values: Values, link: int, point: list[tuple[TopAndBottom, TopAndBottom]]
 ) -> None:
     first, _, step = values
     goals = goals_in_totals(question, first, None)
@@ -237,7 +236,7 @@ def _check_family(
     # A total holds only earlier ones, so the zeros stand in for what does not occur.
     known = dict.fromkeys(each.variables, (0 * one, one)) | {"n": (n, one)}
 
-    def at(value: _Quotient) -> QuotientMap:
+    def at(value: TopAndBottom) -> QuotientMap:
         return QuotientMap(list((known | {running[0]: value}).values()), one)
 
     for name, _, numerator, denominator, _ in members:

@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from qegen.algebra.formula import (
     ANY_SIGN,
+    NEGATIVE,
     NONZERO,
     POSITIVE,
     RELATION_OF_SIGNS,
@@ -23,6 +24,8 @@ from qegen.algebra.formula import (
 )
 from qegen.algebra.roots import sign
 from qegen.verifier import work
+
+NONNEGATIVE = POSITIVE | ZERO
 
 
 @cache
@@ -234,7 +237,7 @@ class Goal:
         work.charge_terms(polynomial)
         found, known = ZERO, self.variable_signs
         for powers, coefficient in polynomial.terms():
-            term = POSITIVE if coefficient > 0 else scaled(POSITIVE, -1)
+            term = POSITIVE if coefficient > 0 else NEGATIVE
             for signs, k in zip(known, powers, strict=True):
                 if k and signs != POSITIVE:
                     term = product_signs(term, power_signs(signs, 1 if k % 2 else 2))

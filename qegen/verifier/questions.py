@@ -38,9 +38,9 @@ from qegen.support.errors import InputError
 from qegen.support.limits import MAX_WORK, reading_budget
 from qegen.support.verdicts import Domain
 from qegen.verifier import work
-from qegen.verifier.goals import Fact, Goal, GoalTotals, NamedRoot, product_signs
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal, GoalTotals, NamedRoot, product_signs
 from qegen.verifier.reading import Rejected, require
-from qegen.verifier.terms import NONNEGATIVE, NoRoom, TermReader
+from qegen.verifier.terms import NoRoom, TermReader
 from qegen.verifier.totals import RUNNING, TotalReader
 
 T = TypeVar("T")
@@ -188,31 +188,30 @@ def goals_in_totals(question: Question, first: int, last: int | None) -> list[Fi
 
 
 def _first_goals(question: Question, trees: QuestionTrees, reader: TermReader) -> list[FirstGoal]:
-    differences = []
+    differences, spared = [], []
     for link in trees.links:
         restrictions = reader.restrictions
         difference = reader.difference(*link.subject)
         is_form = reader.restrictions == restrictions and _is_form(reader, difference.numerator)
-        differences.append((difference, is_form))
+        differences.append(difference)
+        spared.append(is_form and 0 not in link.signs and not question.asks_origin)
     _add_conditions(trees.conditions, reader)
     coordinates = [reader.variable(x).numerator for x in trees.variables or [RUNNING]]
     reader.facts += [Fact(x, NONNEGATIVE) for x in coordinates if question.domain == "nonneg"]
 
-    spared = [
-        x and 0 not in link.signs and not question.asks_origin
-        for (_, x), link in zip(differences, trees.links, strict=True)
-    ]
     squares = work.total([x * x for x in coordinates])
     if isinstance(reader, TotalReader):
-        squares = reader.power_sum(2 if any(spared) else 0).numerator
+        if any(spared):
+            squares = reader.power_sum(2).numerator
         shared = _goal_with_totals(reader)
     else:
         shared = _exported_goal(reader, reader.names, lambda _: True)
     goals = []
-    for link, (difference, _), spares in zip(trees.links, differences, spared, strict=True):
+    for link, difference, spares in zip(trees.links, differences, spared, strict=True):
         export = _exporter(reader, shared.ring)
         claim = reader.fact(difference, ANY_SIGN - link.signs).mapped(export)
-        goal = replace(shared, claim=claim).having(*[Fact(export(squares), POSITIVE)] * spares)
+        off_origin = [Fact(export(squares), POSITIVE)] if spares else []
+        goal = replace(shared, claim=claim).having(*off_origin)
         denominator = tuple((export(reader.factors[f]), k) for f, k in difference.powers.items())
         goals.append(
             FirstGoal(goal, *link.subject, claim.polynomial, denominator, reader.meanings, spares)

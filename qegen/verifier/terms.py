@@ -13,15 +13,13 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO, Signs
+from qegen.algebra.formula import NONZERO, ZERO, Signs
 from qegen.algebra.rationals import rational_root, to_fmpq, to_fraction
 from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node
 from qegen.verifier import work
-from qegen.verifier.goals import Choice, Fact, NamedRoot, signs_of_number
+from qegen.verifier.goals import NONNEGATIVE, Choice, Fact, NamedRoot, signs_of_number
 from qegen.verifier.reading import Rejected, limit, require
-
-NONNEGATIVE = SIGNS_OF_RELATION[">="]
 
 
 class Ratio(NamedTuple):

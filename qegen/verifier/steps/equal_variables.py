@@ -16,9 +16,9 @@ from flint import fmpq_mpoly
 from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.expressions import read_polynomial, read_variable
-from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal
 from qegen.verifier.reading import require
-from qegen.verifier.steps.few_values import NONNEGATIVE, values_needed, without_divisors
+from qegen.verifier.steps.few_values import values_needed, without_divisors
 
 MOST_EQUAL = 10
 

@@ -23,14 +23,13 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
 
-from qegen.algebra.formula import SIGNS_OF_RELATION, ZERO
+from qegen.algebra.formula import ZERO
 from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.expressions import read_new_name, read_polynomial
-from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal
 from qegen.verifier.reading import Rejected, require
 
-NONNEGATIVE = SIGNS_OF_RELATION[">="]
 # In the place of a list of the e_j that are held.
 HELD_SUMS = "sums"
 MOST_ELEMENTARY = 32

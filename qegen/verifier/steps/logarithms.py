@@ -21,10 +21,9 @@ from qegen.algebra.formula import NONZERO, POSITIVE, ZERO, Signs
 from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.expressions import read_quotient
-from qegen.verifier.goals import Fact, Goal, NamedRoot
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal, NamedRoot
 from qegen.verifier.reading import require
 from qegen.verifier.steps.term_bounds import GoalTerms, TermQuotient, denying
-from qegen.verifier.terms import NONNEGATIVE
 
 
 class _Needs:

@@ -15,15 +15,14 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
-from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO
+from qegen.algebra.formula import NONZERO, ZERO
 from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.expressions import SignedPolynomial, read_new_name, read_quotient, read_variable
-from qegen.verifier.goals import Fact, Goal, product_signs
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal, product_signs
 from qegen.verifier.reading import require
 
-_NONNEGATIVE = SIGNS_OF_RELATION[">="]
-_Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
+TopAndBottom = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 def name_variables(goal: Goal, step: dict[str, Any]) -> list[Goal]:
@@ -36,7 +35,7 @@ def name_variables(goal: Goal, step: dict[str, Any]) -> list[Goal]:
     added = []
     for name, (top, bottom) in values.items():
         signs, variable = product_signs(top.signs, bottom.signs), larger.variable(name)
-        require(index % 2 or signs <= _NONNEGATIVE, "a radicand is not evidently nonnegative")
+        require(index % 2 or signs <= NONNEGATIVE, "a radicand is not evidently nonnegative")
         numerator, denominator = (work.moved(x.polynomial, larger.ring) for x in (top, bottom))
         equation = work.times(work.power(variable, index), denominator) - numerator
         added += [Fact(variable, signs), Fact(equation, ZERO)]
@@ -88,7 +87,7 @@ def _vanishes(goal: Goal, polynomial: fmpq_mpoly) -> bool:
 class QuotientMap:
     """Puts quotients, whose denominators are not 0, in the place of all the variables."""
 
-    def __init__(self, images: Sequence[_Quotient], one: fmpq_mpoly) -> None:
+    def __init__(self, images: Sequence[TopAndBottom], one: fmpq_mpoly) -> None:
         self._one, self._numerators = one, []
         # Each denominator, with a weight of 1 for the variables that have it.
         self._denominators: list[tuple[fmpq_mpoly, list[int]]] = []
@@ -123,7 +122,7 @@ class QuotientMap:
                 numerator, tops[place] = smaller, tops[place] - 1
         return numerator, list(zip(bottoms, tops, strict=True))
 
-    def quotient(self, polynomial: fmpq_mpoly) -> _Quotient:
+    def quotient(self, polynomial: fmpq_mpoly) -> TopAndBottom:
         (numerator, powers), denominator = self._cleared(polynomial), self._one
         for bottom, k in powers:
             denominator = work.times(denominator, work.power(bottom, k))
@@ -148,5 +147,5 @@ def subdivide(goal: Goal, step: dict[str, Any]) -> list[Goal]:
         for name in others:
             images[name] += ray[name] / ray[least] * images[least]
         case = goal.released(others).composed(list(images.values()))
-        goals.append(case.having(*(Fact(goal.variable(x), _NONNEGATIVE) for x in others)))
+        goals.append(case.having(*(Fact(goal.variable(x), NONNEGATIVE) for x in others)))
     return goals

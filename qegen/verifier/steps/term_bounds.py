@@ -18,9 +18,8 @@ from qegen.algebra.formula import ANY_SIGN, POSITIVE, SIGNS_OF_RELATION, ZERO, S
 from qegen.verifier import reading as read
 from qegen.verifier import work
 from qegen.verifier.expressions import read_polynomial
-from qegen.verifier.goals import Fact, Goal, TotalKind
+from qegen.verifier.goals import NONNEGATIVE, Fact, Goal, TotalKind
 from qegen.verifier.reading import Rejected, require
-from qegen.verifier.terms import NONNEGATIVE
 
 
 @dataclass(frozen=True)
