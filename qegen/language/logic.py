@@ -1,14 +1,16 @@
-"""Where a formula is true, false or undefined, each as a formula over polynomials.
+"""The rule for undefined terms: where a formula is true, false or undefined.
 
 A comparison with an undefined term is undefined. A connective ignores an undefined operand where
 another settles the value. A quantifier leaves out the values at which its body is undefined, unless
-the cause is a divisor or a radicand that holds none of its variables.
+the cause is a divisor or a radicand in which none of its variables is written.
+
+The connectives take conditions of any kind, so the compiler joins its own tests by them too.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from flint import fmpq_mpoly
 
@@ -32,6 +34,9 @@ from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node, against_zero
 from qegen.support.limits import STEP
 
+# The condition that goes with an operand and a truth value.
+_ByValue: TypeAlias = Callable[[FormulaPart, bool], Formula[Any]]
+
 
 @dataclass(frozen=True, eq=False)
 class ForSome:
@@ -49,7 +54,39 @@ class Requirement(NamedTuple):
     relation: Literal["!=", ">="]
 
 
+def connective_has(node: Node, value: bool, has: _ByValue) -> Formula[Any]:
+    """Return where a connective has this value, from where each operand `has` one."""
+    if isinstance(node, ast.TruthValue):
+        return node.value == value
+    if isinstance(node, ast.Equivalence):
+        pairs = [(has(node.left, x), has(node.right, x == value)) for x in (True, False)]
+        return any_of(map(all_of, pairs))
+    settling, operands = junction(node)
+    connect = any_of if value == settling else all_of
+    return connect([has(operand, value == is_plain) for operand, is_plain in operands])
+
+
+def connective_undefined(
+    node: Node, undefined: Callable[[FormulaPart], Formula[Any]], lacks: _ByValue
+) -> Formula[Any]:
+    """Return where an operand is `undefined`, and no other settles the connective's value.
+
+    An operand `lacks` a value where it has the other one, and where any cause leaves it undefined.
+    """
+    if isinstance(node, ast.TruthValue | ast.Equivalence):
+        return any_of(map(undefined, node.children))
+    settling, operands = junction(node)
+    causes = [undefined(operand) for operand, _ in operands]
+    doubtful = [k for k, cause in enumerate(causes) if cause is not False]
+    # An operand that is undefined settles nothing, so the only such one need not be asked.
+    others = (x for k, x in enumerate(operands) if doubtful not in ([], [k]))
+    unsettled = [lacks(operand, settling == is_plain) for operand, is_plain in others]
+    return all_of([any_of(causes), *unsettled])
+
+
 class LogicExpander(SignExpander):
+    """Its conditions are formulas over polynomials."""
+
     def __init__(self, names: Sequence[str], state: ExpansionState) -> None:
         super().__init__(names, state)
         self.warnings: list[str] = []
@@ -58,7 +95,6 @@ class LogicExpander(SignExpander):
         self.compared: dict[Comparison, Formula[Any]] = {}
         self.differences: list[fmpq_mpoly] = []
         self._meeting = cache(self._met)
-        self._parts = cache(junction)
 
     def where(self, part: FormulaPart, value: bool) -> Formula[Any]:
         """Return where the formula is defined and has this value."""
@@ -70,14 +106,6 @@ class LogicExpander(SignExpander):
                 holds = self.compared[part]
                 defined = map(self._meeting, self.requirements_of(part))
                 return all_of([*defined, holds if value else self._negation(holds)])
-            case ast.TruthValue():
-                return part.value == value
-            case ast.Equivalence():
-                pairs = (
-                    (self.where(part.left, x), self.where(part.right, x == value))
-                    for x in (True, False)
-                )
-                return any_of(list(map(all_of, pairs)))
             case ast.Quantification():
                 settling, body = part.quantifier == "exists", against_zero(part.operand)
                 cases = [self.where(body, settling)]
@@ -85,9 +113,7 @@ class LogicExpander(SignExpander):
                     return _for_some(part, cases[0])
                 cases.append(self.undefined(body, self._apart_from(part, lambda _: True)))
                 return _for_some(part, any_of(cases)).negated()
-        settling, operands = self._parts(part)
-        connect = any_of if value == settling else all_of
-        return connect([self.where(operand, value == is_plain) for operand, is_plain in operands])
+        return connective_has(part, value, self.where)
 
     def undefined(self, part: FormulaPart, counts: Callable[[Requirement], bool]) -> Formula[Any]:
         """Return where the formula is undefined, and one of the causes is of those that count."""
@@ -95,23 +121,16 @@ class LogicExpander(SignExpander):
         match part:
             case Comparison():
                 return any_of(map(self._failing, filter(counts, self.requirements_of(part))))
-            case ast.TruthValue():
-                return False
-            case ast.Equivalence():
-                return any_of(self.undefined(side, counts) for side in part.children)
             case ast.Quantification():
                 body = self.undefined(against_zero(part.operand), self._apart_from(part, counts))
                 if body is False:
                     return False
-                settled = self.where(part, part.quantifier == "exists")
-                return all_of([_for_some(part, body), self._negation(settled)])
-        settling, operands = self._parts(part)
-        causes = [self.undefined(operand, counts) for operand, _ in operands]
-        doubtful = [k for k, cause in enumerate(causes) if cause is not False]
-        # An operand that is undefined settles nothing, so the only such one need not be asked.
-        others = (x for k, x in enumerate(operands) if doubtful not in ([], [k]))
-        settles = [self.where(operand, settling == is_plain) for operand, is_plain in others]
-        return all_of([any_of(causes), *map(self._negation, settles)])
+                unsettled = self._lacks(part, part.quantifier == "exists")
+                return all_of([_for_some(part, body), unsettled])
+        return connective_undefined(part, lambda x: self.undefined(x, counts), self._lacks)
+
+    def _lacks(self, part: FormulaPart, value: bool) -> Formula[Any]:
+        return self._negation(self.where(part, value))
 
     def _apart_from(
         self, quantified: ast.Quantification, counts: Callable[[Requirement], bool]

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 import qegen
+from qegen import eliminate
 from qegen.compiler.derive.source_file import source_checkers
 from qegen.compiler.driver import source_files
 from tests.compiled import checker_of, hard_points, in_python
@@ -92,6 +93,29 @@ def test_undefined_terms_roots_and_quantifiers(body, expected):
         itertools.product([Fraction(k, 2) for k in (-4, -2, -1, 0, 1, 2, 4, 8)], repeat=2)
     )
     assert [answer(function, *x) for x in points] == [expected(*x) for x in points]
+
+
+@pytest.mark.parametrize(
+    ("text", "a", "expected"),
+    [
+        ("forall x: x^2 + 1/a > 0", 0, "zero"),
+        ("forall x: x + 1/a - 1/a >= x", 0, "zero"),
+        ("forall x: exists y: y + 1/(a + 0 x) > sqrt(a)", -1, "negative"),
+        ("forall x: x^2 + 1/(x - x + a) > 0", 0, True),
+        ("forall x: x^2 + 1/(x - x + a) > 0", -1, False),
+        ("exists x: x^2 + 1/(0 x + a) > 0", 0, False),
+        ("forall x: x + 1/(a x^0) > 0", 0, True),
+        ("forall x: x + sqrt(x^2 - x x + a) > 0", -1, True),
+        ("forall x: x + 1/abs(x - x + a) > 0", 0, True),
+        ("forall x: exists y: y + 1/(x - x + a) > x", 0, True),
+        ("exists x: forall y: (y - y + a x)^(-2) < 0", 0, True),
+        ("forall x: x^(x - x + 2) >= a", 0, True),
+    ],
+)
+def test_a_variable_that_cancels_counts_as_written_as_in_eliminate(text, a, expected):
+    assert answer(in_python(checker_of(text)), a) == expected
+    assert eliminate(text, at={"a": a}).holds == (expected is True)
+    assert eliminate(f"not ({text})", at={"a": a}).holds == (expected is False)
 
 
 def test_a_high_degree_may_come_apart_into_factors():

@@ -9,23 +9,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
-from qegen.algebra.formula import SIGNS_OF_RELATION, ZERO, Atom, any_of, atoms, scaled
+from qegen.algebra.formula import SIGNS_OF_RELATION, ZERO, Atom, any_of, atoms, negation, scaled
 from qegen.algebra.roots import sign
 from qegen.compiler.derive.as_written import WrittenQuotient
 from qegen.compiler.derive.builder import MAX_TERMS, CheckerBuilder, require_shallow
 from qegen.compiler.derive.quantified import quantified_condition
 from qegen.compiler.derive.term_values import TermEvaluator, bound_name
-from qegen.compiler.derive.truth_values import (
-    PartialTruth,
-    conjunction,
-    equivalence,
-    without_repeats,
-)
 from qegen.compiler.ir import procedure as ir
+from qegen.compiler.ir.known_signs import without_settled
 from qegen.compiler.ir.procedure import ProcedureStep, SignCondition
 from qegen.compiler.ir.program import Expression, Sum, multiply, variables
 from qegen.language.comparisons import Comparison, FormulaPart, junction
+from qegen.language.logic import connective_has, connective_undefined
 from qegen.language.plain_formulas import Quantified, formulas_of_tree
 from qegen.language.syntax import ast
 from qegen.language.syntax.ast import Node, Place, joined, numeral
@@ -40,6 +37,14 @@ _TOO_LARGE = "too large to compile: written out, this has too many parts"
 _MOST_TESTS_BUILT = 1_000_000
 # As many as a polynomial of degree 20 has.
 _MOST_COEFFICIENTS = 21
+
+
+class PartialTruth(NamedTuple):
+    """Generated code tests the last two first, so `holds` may say anything where one is true."""
+
+    holds: SignCondition
+    zero_denominator: SignCondition = False
+    negative_radicand: SignCondition = False
 
 
 def lowered(
@@ -77,7 +82,7 @@ def _refusals(truth: PartialTruth) -> list[ProcedureStep]:
 
 
 def _tidied(condition: SignCondition) -> SignCondition:
-    condition = without_repeats(condition, {})
+    condition = without_settled(condition)
     require_shallow(condition)
     return condition
 
@@ -122,15 +127,20 @@ class _Lowering:
         match node:
             case Comparison(relation, larger, smaller):
                 return self.comparison(larger, smaller, relation)
-            case ast.TruthValue():
-                return PartialTruth(node.value)
             case ast.Quantification():
                 return self._eliminated(self._tree(node))
-            case ast.Equivalence():
-                return equivalence(self.truth(node.left), self.truth(node.right))
-        is_or, operands = junction(node)
-        parts = [self.truth(x) if is_plain else self.truth(x).negated() for x, is_plain in operands]
-        return conjunction([x.negated() for x in parts]).negated() if is_or else conjunction(parts)
+        holds = connective_has(node, True, self._has)
+        zero = connective_undefined(node, lambda x: self.truth(x).zero_denominator, self._lacks)
+        root = connective_undefined(node, lambda x: self.truth(x).negative_radicand, self._lacks)
+        return PartialTruth(holds, without_settled(zero), without_settled(root))
+
+    def _has(self, node: FormulaPart, value: bool) -> SignCondition:
+        holds = self.truth(node).holds
+        return holds if value else negation(holds)
+
+    def _lacks(self, node: FormulaPart, value: bool) -> SignCondition:
+        _, *undefined = self.truth(node)
+        return any_of([*undefined, self._has(node, not value)])
 
     def _tree(self, node: FormulaPart) -> Node:
         """Write a formula again over bound variables and the keys of its coefficients."""

@@ -129,11 +129,14 @@ class TermEvaluator:
             self._budget.charge(1 + len(product) // 10)
             total[product] = self.arithmetic.add(total[product], x) if product in total else x
         # A zero term stays if it can be undefined.
-        return {
+        kept = {
             product: x
             for product, x in total.items()
             if x.scale or x.divisors or not (product and self.is_polynomial({product: x}))
         }
+        # A variable that cancels stays as `0 x`: a quantifier asks which are written in a divisor.
+        cancelled = set().union(*total).difference(*kept)
+        return kept | {(k,): ONE.times(0) for k in sorted(cancelled)}
 
     def _product(self, left: TermValue, right: TermValue) -> TermValue:
         if max(map(len, left)) + max(map(len, right)) > MAX_DEGREE:
@@ -150,7 +153,8 @@ class TermEvaluator:
         return self._function(ast.Reciprocal(place, numeral(1, place)), [value])
 
     def _power(self, node: ast.Power, base: TermValue, written: TermValue) -> TermValue:
-        exponent = self._rational(self.tree(written, node.right.place))
+        nonzero = {product: x for product, x in written.items() if x.scale or x.divisors}
+        exponent = self._rational(self.tree(nonzero, node.right.place))
         if exponent is None:
             raise node.error("not a polynomial: the exponent is not a rational constant")
         if exponent.denominator > 1:
