@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qegen.api.check_request import CheckRequest
+from qegen.api.check_request import BASIS_NEEDS_COEFFICIENTS, CheckRequest
 from qegen.api.check_result import CheckResult, Reading, check_result
 from qegen.api.options import read_basis, read_domain, read_given, read_strict
 from qegen.decide.outcome import WorkOptions
@@ -20,6 +20,8 @@ from qegen.symmetric.quartic_forms import Basis, QuarticForm
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from qegen.language.sentences.problem import Problem
 
 
 def check(
@@ -68,17 +70,8 @@ def read_start(start: object, n: object) -> int | None:
 def answer(question: CheckRequest, work: WorkOptions) -> CheckResult:
     if (problem := read_problem(question.inequality)) is None:
         return _answer_formula(question, work)
-    problem.require_claim()
-    gives_way = question.n_is_default and problem.n is not None
     from_one = problem.least_n == 1 and question.start is None and question.n is None
-    question = question._replace(
-        inequality=problem.claim.formula,
-        given=[*problem.conditions, *question.given],
-        n=problem.settled_n(None if gives_way else question.n),
-        variables=problem.variables,
-        asks_origin=True,
-        start=max(question.start or 0, problem.least_n or 0) or None,
-    )
+    question = as_formulas(question, problem)
     with problem.pointing():
         try:
             result = _answer_formula(question, work)
@@ -93,6 +86,28 @@ def answer(question: CheckRequest, work: WorkOptions) -> CheckResult:
     return replace(result, notes=(*problem.notes, *result.notes), _reading=reading)
 
 
+def as_formulas(question: CheckRequest, problem: Problem) -> CheckRequest:
+    """Put the claim and the hypotheses of a problem in words in the place of its text."""
+    problem.require_claim()
+    gives_way = question.n_is_default and problem.n is not None
+    return question._replace(
+        inequality=problem.claim.formula,
+        given=[*problem.conditions, *question.given],
+        n=problem.settled_n(None if gives_way else question.n),
+        variables=problem.variables,
+        asks_origin=True,
+        start=max(question.start or 0, problem.least_n or 0) or None,
+    )
+
+
+def form_text(form: QuarticForm, question: CheckRequest) -> str:
+    """Return the inequality that five coefficients stand for."""
+    written = form if question.n is None and question.basis == "mean" else form.in_power_sums()
+    # A bare 0 would be a statement about no variables.
+    left = "0 P4" if question.n is None and str(written) == "0" else written
+    return f"{left} {'>' if question.strict else '>='} 0"
+
+
 def _answer_formula(question: CheckRequest, work: WorkOptions) -> CheckResult:
     inequality, coefficients, n, domain, basis, strict, given, *_ = question
     if (inequality is None) == (coefficients is None):
@@ -102,18 +117,14 @@ def _answer_formula(question: CheckRequest, work: WorkOptions) -> CheckResult:
     if coefficients is not None:
         numbers, doubts = read_coefficients(coefficients), number_warnings(coefficients)
         form = QuarticForm(n or 1, numbers, basis)
-        written = form if n is None and basis == "mean" else form.in_power_sums()
-        inequality = f"{written} {'>' if strict else '>='} 0"
-        if n is None and not any(numbers):
-            # A bare 0 would be a statement about no variables.
-            inequality = inequality.replace("0", "0 P4", 1)
+        inequality = form_text(form, question)
         if n is not None and not given:
             # This path imports no parser and no SymPy.
             outcome = decide_form(form, domain, strict, work.timeout)
             outcome = outcome._replace(notes=(*doubts, *outcome.notes)) if doubts else outcome
             return check_result(outcome, n, domain, Reading((inequality,)))
     elif basis != "power":
-        raise InputError("a basis is for coefficients; an inequality names its own: P4, M4 or e4")
+        raise InputError(BASIS_NEEDS_COEFFICIENTS)
 
     from qegen.api.check_statement import LeavesNOpen, answer_statement
 

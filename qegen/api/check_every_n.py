@@ -35,7 +35,7 @@ def answer_every_n(
 ) -> CheckResult:
     start = question.start or 2
     deadline = Deadline(check_timeout(work.timeout) or DEFAULT_SECONDS)
-    if (quartic := _quartic(question, start)) is not None:
+    if (quartic := quartic_family(question, start)) is not None:
         stated, family = quartic
         reading, domain, notes = Reading.of(stated), stated.domain, stated.notes()
         outcome = _decide_quartic(question, family, start, deadline)
@@ -67,14 +67,16 @@ def _as_written(question: CheckRequest, start: int) -> tuple[Reading, Domain, tu
     return Reading((claim,), tuple(conditions)), form.domain, form.notes()
 
 
-def _quartic(question: CheckRequest, start: int) -> tuple[NormalForm, NormalForm] | None:
+def quartic_family(
+    question: CheckRequest, start: int, parameters: tuple[()] | None = ()
+) -> tuple[NormalForm, NormalForm] | None:
     """Return forms of degree up to 4 as they are stated, and as the search for proofs takes them.
 
     A form that is not negative at positive points is not negative at their limits either. No other
-    condition can be left out.
+    condition can be left out. With `parameters` None, a further letter is taken as a parameter.
     """
     with suppress(InputError):
-        statement = read_statement(question.inequality, given=question.given)
+        statement = read_statement(question.inequality, given=question.given, parameters=parameters)
         stated = replace(
             NormalForm.of(statement, question.domain), asks_origin=question.asks_origin
         )
@@ -83,7 +85,7 @@ def _quartic(question: CheckRequest, start: int) -> tuple[NormalForm, NormalForm
         can_close = stated.interval == Interval(IntervalEnd(Fraction(0), False)) and not strict
         if statement.conditions or stated.left_out or (stated.interval and not can_close):
             return None
-        if strict and question.asks_origin:
+        if question.asks_origin and any(link.difference.degree for link in strict):
             return None
         stated.require_defined(start)
         is_as_written = isinstance(question.inequality, str) and not question.strict

@@ -7,6 +7,7 @@ from qegen.support.verdicts import Domain
 from qegen.symmetric.quartic_forms import Basis
 
 NO_N = "n, the number of variables, is not given"
+BASIS_NEEDS_COEFFICIENTS = "a basis is for coefficients; an inequality names its own: P4, M4 or e4"
 
 
 class CheckRequest(NamedTuple):

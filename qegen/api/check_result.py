@@ -183,8 +183,15 @@ def describe(result: CheckResult, *, verbose: bool = False) -> str:
     lines = result._reading.facts()
     if not verbose:
         lines = [(label, _shortened(text)) for label, text in lines]
-    lines += [("over", _scope_text(result)), ("method", _method_text(result)), *set_facts(result)]
-    at_one_n = result
+    lines += [("over", scope_text(result)), ("method", _method_text(result)), *set_facts(result)]
+    notes = (("note", note) for note in result.notes)
+    lines += failure_facts(result, verbose=verbose)
+    return labelled(result.verdict, [*lines, ("reason", result.reason), *notes])
+
+
+def failure_facts(result: CheckResult, *, verbose: bool = False) -> list[tuple[str, str]]:
+    """Return the labelled lines that say where it fails, if it does."""
+    at_one_n, lines = result, []
     if result.first_failure is not None:
         at_one_n = result.first_failure
         lines.append(_failing_n(result))
@@ -196,8 +203,7 @@ def describe(result: CheckResult, *, verbose: bool = False) -> str:
         lines.append(("there", _side_text(breach.larger, "the side claimed larger")))
         relation = "is below" if result.difference else "equals"
         lines.append((relation, _side_text(breach.smaller, "the other side")))
-    notes = (("note", note) for note in result.notes)
-    return labelled(result.verdict, [*lines, ("reason", result.reason), *notes])
+    return lines
 
 
 def summary(result: CheckResult) -> str:
@@ -268,7 +274,7 @@ def _side_text(side: Side, stand_in: str) -> str:
     return f"{text if is_fit_to_show else stand_in} = {value}"
 
 
-def _scope_text(result: CheckResult) -> str:
+def scope_text(result: CheckResult) -> str:
     names = result._reading.variables
     listed = f" ({', '.join(names)})" if 0 < len(names) <= MOST_LISTED_VALUES else ""
     variables = variables_text(result.n, result.domain == "nonneg")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qegen.algebra.digits import integer_text
 from qegen.algebra.progressions import Progression, set_text
 from qegen.api.results import Decision, Result, labelled, optional_keys
-from qegen.decide.point_text import variables_text
+from qegen.decide.point_text import count_text, variables_text
 from qegen.language.normal_form import NormalForm
 from qegen.support.errors import printable
 from qegen.support.verdicts import Domain, Verdict
@@ -50,7 +50,7 @@ class ProveResult(Decision):
 
     It is proved for the progressions in `holds_for` and, if `complete`, to fail at every other n.
     `first_failure` is the check at the least n that is proved to fail. `certificate` is JSON text
-    for `verify`, or None if the time ran out before anything was proved.
+    for `verify`, or None if nothing was proved. `n` is None unless one n was asked.
     """
 
     verdict: Verdict
@@ -64,6 +64,9 @@ class ProveResult(Decision):
     _facts: Facts
     _sections: "tuple[Section, ...]"
     _problem: "Problem | None" = None
+    n: int | None = None
+    # What `check` said. Only the results for quartic forms at all n are found without it.
+    _checked: "CheckResult | None" = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -71,16 +74,26 @@ class ProveResult(Decision):
         return tuple(text for label, text in self._facts if label == "note")
 
     def __repr__(self) -> str:
+        if self.n is not None:
+            return f"<ProveResult {self.verdict}, n={count_text(self.n)}>"
         return f"<ProveResult {self.verdict}, holds for {set_text(self.holds_for, 60)}>"
 
     def __str__(self) -> str:
         return describe(self, whole=False)
 
-    def to_latex(self) -> str:
-        """Return the whole proof as a LaTeX document."""
+    def to_latex(self, *, verbose: bool = False) -> str:
+        """Return the proof as a LaTeX document. `verbose` keeps long polynomials and every case."""
         from qegen.proofs.latex import document
 
-        return document(self.verdict, self._facts, self._sections)
+        title = f"An inequality{' for all $n$' if self.n is None else ''}: {self.verdict}"
+        return document(title, self._facts, self._outline(whole=verbose))
+
+    def _outline(self, *, whole: bool) -> "Sequence[Section]":
+        if self._checked is None or self.certificate is None:
+            return self._sections
+        from qegen.proofs.solutions.solution import solution_sections
+
+        return solution_sections(self.certificate, whole=whole)
 
     def to_json(self) -> dict[str, Any]:
         record: dict[str, Any] = {
@@ -92,17 +105,28 @@ class ProveResult(Decision):
             "complete": self.complete,
         }
         record |= self._problem.to_json() if self._problem else {}
+        if self._checked is not None:
+            record = self._beside_check(record, self._checked)
         if not self.complete:
             record["undecided_for"] = [values.to_json() for values in self._undecided_for]
         failure = None if self.first_failure is None else self.first_failure.to_json()
         return record | optional_keys(first_failure=failure, notes=list(self.notes))
+
+    def _beside_check(self, own: dict[str, Any], checked: "CheckResult") -> dict[str, Any]:
+        """Keep the reading and the witness of `check`, and of its answer only the verdict."""
+        record = checked.to_json()
+        for key in ("method", "reason", "undecided_for"):
+            record.pop(key, None)
+        record |= {key: own[key] for key in ("verdict", "holds_for", "complete")}
+        reason = dict(self._facts).get("reason")
+        return record | {"check_verdict": checked.verdict} | optional_keys(reason=reason)
 
 
 def describe(result: ProveResult, *, whole: bool) -> str:
     from qegen.proofs.outline import outline_text
 
     summary = labelled(result.verdict, result._facts, _LABEL_WIDTH)
-    return f"{summary}\n\n{outline_text(result._sections, whole=whole)}".rstrip()
+    return f"{summary}\n\n{outline_text(result._outline(whole=whole), whole=whole)}".rstrip()
 
 
 @dataclass(frozen=True, repr=False)

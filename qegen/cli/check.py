@@ -27,25 +27,15 @@ Exit status: 0 holds, 1 fails, 2 bad input, 3 undecided. With --file: 2 if any r
 else 3, else 1, else 0.""",
 )
 @click.argument("inequality", nargs=-1, metavar="[INEQUALITY]")
-@click.option(
-    "--coefficients",
-    metavar="A,B,C,D,E",
-    help="The quartic form A P4 + B P3 P1 + C P2^2 + D P2 P1^2 + E P1^4.",
-)
+@common.coefficients_option
 @click.option("-n", metavar="N", help="The number of variables, such as 4 or 10^18.")
 @click.option(
     "--from", "start", metavar="N", help="The least n, where n is left open.  [default: 2]"
 )
 @common.domain_option
-@click.option(
-    "--basis",
-    type=click.Choice(["power", "mean", "monomial", "elementary"], case_sensitive=False),
-    default="power",
-    show_default=True,
-    help="The basis of the coefficients, in the order of the partitions 4, 31, 22, 211, 1111.",
-)
-@click.option("--strict", is_flag=True, help="Ask for > in place of >=.")
-@click.option("--given", multiple=True, metavar="CONDITION", help="A side condition. Repeatable.")
+@common.basis_option
+@common.strict_option
+@common.given_option
 @click.option(
     "--file",
     "path",

@@ -94,6 +94,22 @@ domain_option = click.option(
     show_default=True,
     help="Where the variables range: all real numbers, or the nonnegative ones.",
 )
+coefficients_option = click.option(
+    "--coefficients",
+    metavar="A,B,C,D,E",
+    help="The quartic form A P4 + B P3 P1 + C P2^2 + D P2 P1^2 + E P1^4.",
+)
+basis_option = click.option(
+    "--basis",
+    type=click.Choice(["power", "mean", "monomial", "elementary"], case_sensitive=False),
+    default="power",
+    show_default=True,
+    help="The basis of the coefficients, in the order of the partitions 4, 31, 22, 211, 1111.",
+)
+strict_option = click.option("--strict", is_flag=True, help="Ask for > in place of >=.")
+given_option = click.option(
+    "--given", multiple=True, metavar="CONDITION", help="A side condition. Repeatable."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 timeout_option_with = partial(
     click.option,

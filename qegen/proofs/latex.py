@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from qegen.proofs.outline import Section
+from qegen.proofs.outline import Paragraph, Section
+from qegen.proofs.typesetting import typeset
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
@@ -29,29 +30,18 @@ _BY_PARAMETER = r"""Where $F$ is quadratic in the parameter, $F_2$ is its leadin
 $F_0$ its constant term and $F_k$ its discriminant. $E_2$ is $F_2$ at $t = 0$: where it is positive,
 $F_2$ has finitely many zeros, and $F_0$ is not needed."""
 
-_FORMULAS = {
-    r"sqrt\((\d+)\)": r"\\sqrt{\1}",
-    r"floor\((.*)\)": r"\\lfloor \1\\rfloor",
-    r"\(mod (\d+)\)": r"\\pmod{\1}",
-    r"\^(\d+)": r"^{\1}",
-    r"\b([PEF])([0-4k])\b": r"\1_\2",
-    "Delta3": r"Delta{}_3",
-    r"\b(alpha|beta|gamma|Delta|lambda|mu)\b": r"\\\1",
-    r" ?\b(every|odd|even|with) ": r"\\text{ \1 }",
-    ">=": r"\\ge ",
-    "<=": r"\\le ",
-    ", ": r",\\allowbreak\\ ",
-}
+_DEEPEST_MARGIN = 12
 _SYMBOLS = {"≥": r"$\ge$", "≤": r"$\le$", "−": "-", "·": r"$\cdot$", "√": r"$\surd$"}
 _SYMBOLS |= {x: f"$^{i}$" for i, x in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _SYMBOLS |= {x: f"$_{i}$" for i, x in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 
 
-def document(verdict: str, facts: Sequence[tuple[str, str]], sections: Sequence[Section]) -> str:
-    lines = [_PREAMBLE, rf"\section*{{An inequality for all $n$: {verdict}}}"]
-    lines.append(r"\begin{description}")
+def document(title: str, facts: Sequence[tuple[str, str]], sections: Sequence[Section]) -> str:
+    lines = [_PREAMBLE, rf"\section*{{{_prose(title)}}}", r"\begin{description}"]
     lines += [rf"\item[{label}] {verbatim(text)}" for label, text in facts]
-    lines += [r"\end{description}", _METHOD]
+    lines.append(r"\end{description}")
+    if any(section.formulas for section in sections):
+        lines.append(_METHOD)
     if any(formula.startswith("Fk") for section in sections for formula in section.formulas):
         lines.append(_BY_PARAMETER)
     for section in sections:
@@ -61,7 +51,9 @@ def document(verdict: str, facts: Sequence[tuple[str, str]], sections: Sequence[
 
 def _section(section: Section) -> Iterator[str]:
     title = _prose(section.title)
-    yield rf"\subsection*{{{title}}}" if section.rows else rf"\bigskip\par {title}:"
+    is_lead_in = not (section.rows or section.paragraphs)
+    yield rf"\bigskip\par {title}:" if is_lead_in else rf"\subsection*{{{title}}}"
+    yield from map(_paragraph, section.paragraphs)
     yield from (rf"\par\hangindent=2em {_formula(x)}\par" for x in section.formulas)
     if section.rows:
         yield r"\begin{longtable}{L{.47}L{.47}}"
@@ -70,17 +62,24 @@ def _section(section: Section) -> Iterator[str]:
         yield r"\hline \end{longtable}"
 
 
+def _paragraph(paragraph: Paragraph) -> str:
+    lines = [rf"{{\leftskip={min(paragraph.depth, _DEEPEST_MARGIN)}em"]
+    lines += [rf"\textbf{{{paragraph.label}}}"] if paragraph.label else []
+    for text, is_formula in paragraph.pieces():
+        # Unlike a display, a formula in a paragraph of its own can run over several lines.
+        shown = rf"\par\hangindent=4em\hspace*{{2em}}{_formula(text)}\par"
+        lines.append(shown if is_formula else _prose(text))
+    return "\n".join([*filter(None, lines), r"\par}"])
+
+
 def _prose(text: str) -> str:
     return re.sub(r"\$([^$]*)\$", lambda found: _formula(found[1]), text)
 
 
 def _formula(text: str) -> str:
     """Typeset one of our own formulas. One with an unusual name or constant is shown as text."""
-    if not re.fullmatch(r"(?:[A-Za-z0-9 ()+\-/<>=,]|(?<=[\w)])\^\d+(?![\d^]))*", text):
-        return verbatim(text)
-    for pattern, replacement in _FORMULAS.items():
-        text = re.sub(pattern, replacement, text)
-    return "$" + text.replace(" + ", " +\n").replace(" - ", " -\n") + "$"
+    math = typeset(text)
+    return verbatim(text) if math is None else f"${math}$"
 
 
 def verbatim(text: str) -> str:

@@ -49,17 +49,29 @@ def test_options_add_to_the_hypotheses():
         (qegen.best, LARGEST, {"parameter": "a"}, "not for a"),
         (qegen.check, PRODUCT_ONE, {"n": 4}, "contradicts"),
         (qegen.check, "For n >= 3, prove P2 >= 0.", {"n": 2}, "contradicts"),
-        (qegen.prove, "Let a, b > 0. Prove that a^2 >= ab.", {}, "qegen check"),
-        (qegen.prove, PRODUCT_ONE, {}, "fixes n = 3"),
-        (qegen.prove, "For reals x_i with sum 0, prove P1^2 <= 0.", {}, "sum_i x_i = 0"),
-        (qegen.prove, "For reals x_i, prove P2 > 0.", {}, "all variables are 0"),
-        # It holds, and would fail at (1, 0) with the hypothesis weakened.
-        (qegen.prove, "For positive x_i, prove P1^2 > P2.", {}, "x_i > 0"),
+        (qegen.prove, PRODUCT_ONE, {"n": 4}, "contradicts"),
     ],
 )
 def test_what_a_command_cannot_answer_is_refused(command, text, options, cause):
     with pytest.raises(qegen.InputError, match=cause):
         command(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("Let a, b > 0. Prove that a^2 >= ab.", "fails"),
+        (PRODUCT_ONE, "holds"),
+        ("For reals x_i with sum 0, prove P1^2 <= 0.", "holds"),
+        # The words include the origin, which a formula alone leaves out.
+        ("For reals x_i, prove P2 > 0.", "fails"),
+        # It would fail at (1, 0) with the hypothesis weakened.
+        ("For positive x_i, prove P1^2 > P2.", "holds"),
+    ],
+)
+def test_a_certificate_keeps_the_hypotheses(text, verdict):
+    result = qegen.prove(text)
+    assert result.verdict == qegen.verify(result.certificate).verdict == verdict
 
 
 def test_an_error_of_a_later_stage_points_into_the_problem():

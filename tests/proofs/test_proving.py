@@ -159,19 +159,23 @@ def test_no_time_means_undecided():
 @pytest.mark.parametrize(
     ("inequality", "cause"),
     [
-        ("a^4 + b^4 >= 0", "fix n = 2"),
-        ("P6 >= 0", "degree above 4"),
-        ("P2 + n >= 2 P1", "not homogeneous"),
-        ("P4/P2 >= 0", "not a polynomial"),
         ("p P4 >= q P2^2", "at most one free parameter"),
         ("P4/(k^2 + 1) >= 0", "in a denominator"),
-        ("n^40 P4 >= P2^2", "degree above 24 in n"),
+        ("n^40 P4 >= k P2^2", "degree above 24 in n"),
         ("(n-7) P4/(n-7) >= 0", "vanishes at n = 7"),
     ],
 )
 def test_refusals_name_the_cause(inequality, cause):
     with pytest.raises(qegen.InputError, match=cause):
         qegen.prove(inequality)
+
+
+@pytest.mark.parametrize(
+    "inequality", ["a^4 + b^4 >= 0", "P6 >= 0", "P2 + n >= 2 P1", "P4/P2 >= 0", "n^40 P4 >= P2^2"]
+)
+def test_what_version_1_cannot_hold_gets_version_2(inequality):
+    result = qegen.prove(inequality)
+    assert (result.verdict, json.loads(result.certificate)["version"]) == ("holds", 2)
 
 
 def test_the_command_writes_json_and_a_certificate(cli, tmp_path):
@@ -191,7 +195,7 @@ def test_the_command_writes_json_and_a_certificate(cli, tmp_path):
     [
         (["--certificate", "proof", "--latex", "./proof"], "the same file"),
         (["--certificate", "-"], "the name of a file"),
-        (["-n", "4"], "qegen check"),
+        (["-n", "4", "--from", "3"], "not both"),
     ],
 )
 def test_the_command_refuses_options_that_mislead(cli, tmp_path, monkeypatch, options, cause):

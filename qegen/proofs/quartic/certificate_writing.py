@@ -1,6 +1,5 @@
 """A proof as a certificate. The format is described in docs/proofs.md."""
 
-import json
 from typing import Any
 
 from qegen.algebra.digits import fraction_text, integer_text
@@ -36,17 +35,6 @@ def certificate_of(family: NormalForm, proof: Proof) -> dict[str, Any]:
         "tables": [_table(table, proof) for table in tables],
         "failures": [_failure(x, tables.index(x.table)) for x in proof.witnesses],
     }
-
-
-def certificate_text(certificate: dict[str, Any]) -> str:
-    """One line for each key, table and failure: indenting deep trees would multiply the size."""
-
-    def text(key: str, value: Any) -> str:
-        if key not in ("tables", "failures") or not value:
-            return json.dumps(value)
-        return "[\n" + ",\n".join(f"    {json.dumps(entry)}" for entry in value) + "\n  ]"
-
-    return "{\n" + ",\n".join(f'  "{k}": {text(k, v)}' for k, v in certificate.items()) + "\n}\n"
 
 
 def _table(table: DiscriminantTable, proof: Proof) -> dict[str, Any]:

@@ -18,27 +18,26 @@ from qegen.symmetric.power_sums import QUARTIC
 from qegen.verifier.version_1.polynomials import MOST_FIELD_DEGREE, MOST_FORM_DEGREES
 
 
+class NotQuartic(InputError):
+    """The statement is not about forms of degree up to 4 in any number of variables."""
+
+
 def read_family(inequality: Any, domain: Domain) -> NormalForm:
     """Read a statement about forms of degree up to 4 in any number of variables."""
     # The text goes into the certificate, where /\ would be a slash and a space.
     if isinstance(inequality, str) and "/\\" in folded(inequality):
         inequality = with_connectives(folded(inequality))
     statement = read_statement(inequality, parameters=None)
-    can_check = not (statement.parameters or statement.excluded)
     if statement.n is not None:
-        advice = "use `check`, or " if can_check else ""
-        raise InputError(
-            f"the named variables fix n = {statement.n}: {advice}"
+        raise NotQuartic(
+            f"the named variables fix n = {statement.n}: "
             "write the inequality for any n with P1, P2, ... or sums over i"
         )
     statement.require_polynomial()
     for link in statement.links:
         if link.difference.degree > 4 or not link.difference.is_homogeneous:
             cause = "has degree above 4" if link.difference.degree > 4 else "is not homogeneous"
-            advice = "; `check` takes it at any one n" if can_check else ""
-            raise InputError(
-                f"the inequality {cause}: only forms of degree up to 4 are proved for all n{advice}"
-            )
+            raise NotQuartic(f"the inequality {cause}: it must be a form of degree up to 4")
     return NormalForm.of(statement, domain)
 
 
