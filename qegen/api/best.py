@@ -6,25 +6,29 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from qegen.api.best_result import EMPTY, BestResult, End
+from qegen.api.check_request import CheckRequest
 from qegen.api.check_result import Reading
 from qegen.api.options import read_domain, read_given
 from qegen.constants.interval import FoundEnd, FoundInterval, narrowing_intervals
+from qegen.decide.outcome import Point, WorkOptions
 from qegen.language.expansion import NotRational
-from qegen.language.normal_form import NormalForm
+from qegen.language.normal_form import NoPoint, NormalForm
 from qegen.language.numbers import read_n
-from qegen.language.reading import read_statement
+from qegen.language.reading import parse_statement, read_statement
 from qegen.language.sentences.recognition import read_problem
 from qegen.language.statement import Statement
 from qegen.language.sum_terms import NeedsGeneralReading
+from qegen.language.syntax.ast import Node, letters_in
 from qegen.support.deadline import Deadline, stream_limited
 from qegen.support.errors import InputError, Unfinished
 from qegen.support.verdicts import Domain
 
 if TYPE_CHECKING:
     from qegen.language.general_form import GeneralForm
+    from qegen.language.open_form import OpenForm
 
 T = TypeVar("T")
 
@@ -100,15 +104,54 @@ def _best(
     deadline: Deadline,
     plot: str | os.PathLike[str] | None,
 ) -> BestResult:
+    if plot is None:
+        return _solved(question, start, domain, deadline)
+
+    from qegen.api.best_plot import draw, require_drawable
+
+    require_drawable(plot)
+    form = _form_for_every_n(question, domain)
+    result = _solved(question, start, domain, deadline)
+    at_n = partial(_solved_at, question._replace(parameter=result.parameter), domain)
+    notes = draw(str(question.inequality), form, at_n, result, plot, deadline)
+    return replace(result, notes=(*result.notes, *notes))
+
+
+def _form_for_every_n(question: _Question, domain: Domain) -> NormalForm | None:
+    """Return the reading in power sums, if there is one. Refuse variables that fix n."""
+    question, form = question._replace(n=None), None
+    with suppress(InputError):
+        form = NormalForm.of(_read(question), domain)
+    n = form and form.statement.n
+    with suppress(InputError):
+        n = n if form else _read_general(question, domain, ()).n
+    if n is not None:
+        raise InputError("a plot against n needs Pk, Mk, ek or sums of x_i: these variables fix n")
+    return form
+
+
+def _solved_at(question: _Question, domain: Domain, n: int, deadline: Deadline) -> BestResult:
+    return _solved(question._replace(n=n), None, domain, deadline)
+
+
+def _solved(
+    question: _Question, start: int | None, domain: Domain, deadline: Deadline
+) -> BestResult:
+    """Take the first reading that can be answered: in power sums, in totals, or in variables."""
     form = None
+    in_totals = _read_open(question, domain) if question.n else None
+    # Sums of functions and products are long in power sums.
+    if in_totals and _has_functions(in_totals) and _is_searchable(in_totals, question, must=False):
+        return _best_in_totals(question, in_totals, start, deadline)
     try:
         form = replace(NormalForm.of(_read(question), domain), asks_origin=question.asks_origin)
         _require_one_scope(start, form.statement.n)
-        return _best_symmetric(question, form, 2 if start is None else start, deadline, plot)
+        return _best_symmetric(form, start or 2, deadline)
     except InputError as refusal:
-        if plot is not None and isinstance(refusal, _BEYOND_SYMMETRY):
-            raise InputError("a plot against n needs a symmetric inequality in Pk") from None
-        if plot is not None or (form is not None and form.statement.n is None):
+        in_totals = None if isinstance(refusal, NoPoint) else _read_open(question, domain)
+        if in_totals and _is_searchable(in_totals, question, must=form is None):
+            return _best_in_totals(question, in_totals, start, deadline)
+        if form is not None and form.statement.n is None:
             raise
         try:
             general = _read_general(question, domain, form.statement.parameters if form else ())
@@ -125,37 +168,70 @@ def _require_one_scope(start: int | None, n: int | None) -> None:
         raise InputError("a first n to start from does not go with one fixed n")
 
 
-def _best_symmetric(
-    question: _Question,
-    form: NormalForm,
-    start: int,
-    deadline: Deadline,
-    plot: str | os.PathLike[str] | None,
-) -> BestResult:
+def _best_symmetric(form: NormalForm, start: int, deadline: Deadline) -> BestResult:
     (name,), n = form.statement.parameters, form.statement.n
+    try:
+        found = _last_known(deadline, narrowing_intervals, form, start)
+    except InputError:
+        if n is None or n <= _FEW_VARIABLES:
+            raise
+        from qegen.constants.in_blocks import block_intervals
 
-    def solve() -> BestResult:
-        try:
-            found = _last_known(deadline, narrowing_intervals, form, start)
-        except InputError:
-            if n is None or n <= _FEW_VARIABLES or plot is not None:
-                raise
-            from qegen.constants.in_blocks import block_intervals
+        found = _last_known(deadline, block_intervals, form)
+    scope = (n, start if n is None else None, form.domain)
+    return _result(found, name, scope, form.notes(), Reading.of(form))
 
-            found = _last_known(deadline, block_intervals, form)
-        scope = (n, start if n is None else None, form.domain)
-        return _result(found, name, scope, form.notes(), Reading.of(form))
 
-    if plot is None:
-        return solve()
+def _has_functions(form: "OpenForm") -> bool:
+    return any(form.runs(x.term.numerator, x.term.divisor) and not x.power for x in form.totals)
 
-    from qegen.api.best_plot import draw, require_drawable
 
-    general = _read(question._replace(n=None))
-    require_drawable(general, plot)
-    result = solve()
-    notes = draw(NormalForm.of(general, form.domain), result, plot, deadline)
-    return replace(result, notes=(*result.notes, *notes))
+def _is_searchable(form: "OpenForm", question: _Question, *, must: bool) -> bool:
+    """Whether its parameter is linear. If it `must` be, and no single n is given, refuse it."""
+    from qegen.constants.in_totals import is_linear_in_totals
+
+    if not form.parameters:
+        raise _no_parameter(question)
+    if not (is_linear := is_linear_in_totals(form)) and must and form.n is None:
+        name = form.parameters[0]
+        raise InputError(f"{name} must enter linearly and in no condition, unless n is given")
+    return is_linear
+
+
+def _best_in_totals(
+    question: _Question, form: "OpenForm", start: int | None, deadline: Deadline
+) -> BestResult:
+    from qegen.constants.in_totals import total_intervals
+
+    _require_one_scope(start, form.n)
+    start = start or 2
+    form.require_defined(start)
+    parsed = parse_statement(question.inequality, read_given(question.given), form.parameters)
+    request = CheckRequest(None, None, form.n, form.domain, "power", False, parsed.conditions)
+    request = request._replace(start=None if form.n else start, stops_at_failure=True)
+    decide = partial(_counterexample, request, deadline.timeout)
+    found = _last_known(_in_child(deadline), total_intervals, form, parsed.claims, start, decide)
+    reading = Reading(tuple(map(str, form.links)), form.condition_texts)
+    scope = (form.n, None if form.n else start, form.domain)
+    return _result(found, form.parameters[0], scope, form.notes(), reading)
+
+
+def _counterexample(
+    request: CheckRequest, timeout: float | None, claim: Node, asks_origin: bool
+) -> Point:
+    from qegen.api.check import answer
+
+    result = answer(
+        request._replace(inequality=claim, asks_origin=asks_origin), WorkOptions(timeout)
+    )
+    if result.verdict == "undecided":
+        raise Unfinished(result.reason)
+    return () if result.verdict == "holds" else cast(Point, result.witness)
+
+
+def _in_child(deadline: Deadline) -> Deadline:
+    """A search starts many processes, and those fork quickly only from one with no threads."""
+    return deadline if deadline.timeout else Deadline(inf)
 
 
 def _best_general(
@@ -168,9 +244,7 @@ def _best_general(
         notes += (f"a value of {name} that leaves no point is not counted as holding",)
     if symmetric is not None and (symmetric.n, symmetric.statement.parameters) != (form.n, (name,)):
         symmetric = None
-    # The search starts many processes, and those fork quickly only from one with no threads.
-    in_child = deadline if deadline.timeout else Deadline(inf)
-    found = _last_known(in_child, general_intervals, form, symmetric)
+    found = _last_known(_in_child(deadline), general_intervals, form, symmetric)
     reading = Reading(tuple(map(str, form.links)), form.condition_texts, form.variables)
     return _result(found, name, (form.n, None, form.domain), notes, reading)
 
@@ -188,6 +262,25 @@ def _read(question: _Question) -> Statement:
     if not statement.parameters:
         raise _no_parameter(question)
     return statement
+
+
+def _read_open(question: _Question, domain: Domain) -> "OpenForm | None":
+    """Return the reading in totals, if there is one and n is open or large."""
+    from qegen.language.open_reading import read_open
+
+    given, names = read_given(question.given), [str(question.parameter)]
+    with suppress(InputError):
+        if question.parameter is None:
+            # Among sums of x_i, any one letter is the parameter.
+            _, claims, conditions, *_ = parse_statement(question.inequality, given, ["k"])
+            trees = [*conditions, *(side for claim in claims for side in claim[1:3])]
+            names = list(letters_in(trees).keys() - {"n"})
+        form = read_open(
+            question.inequality, n=question.n, given=given, parameters=names, domain=domain
+        )
+        if len(names) < 2 and (form.n is None or form.n > _FEW_VARIABLES):
+            return replace(form, asks_origin=question.asks_origin)
+    return None
 
 
 def _read_general(question: _Question, domain: Domain, inferred: tuple[str, ...]) -> "GeneralForm":

@@ -37,4 +37,4 @@ def eliminated_intervals(form: GeneralForm) -> FoundInterval:
 
 def _solvable(form: GeneralForm, formula: Formula[fmpq_mpoly]) -> Formula[fmpq_mpoly]:
     """Return the condition on the parameter under which some point meets the formula."""
-    return condition_on(form.n, root_systems(form, formula))
+    return condition_on([form.n], root_systems(form, formula))

@@ -63,6 +63,14 @@ def test_plot_shows_the_curves_and_their_limits(cli, tmp_path, inequality, optio
     assert all(f"<!-- {label} -->" in path.read_text() for label in labels)
 
 
+def test_a_plot_of_a_statement_with_no_symmetry(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("qegen.api.best_plot._SEARCHED_SIZES", 2)
+    path = tmp_path / "best.svg"
+    outcome = cli("best", r"\sum_i x_i^2 >= k x_n^2", "-n", 3, "--plot", path)
+    assert outcome.out.startswith("holds for k <= 1")
+    assert all(f"<!-- {x} -->" in path.read_text() for x in ("largest k at n", "best at n = 3: 1"))
+
+
 @pytest.mark.parametrize(
     ("inequality", "name", "message"),
     [(EXAMPLE, "best.txt", ".png"), ("a^2 + b^2 >= k a b", "best.png", "fix n")],

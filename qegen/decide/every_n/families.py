@@ -136,7 +136,7 @@ def _failing_runs(
     whole: Progression, systems: Sequence[RootSystem], wanted: Progression
 ) -> list[Progression]:
     from_zero = [x.adding(atom(x.system.ring.gen(0) + 1, ">")) for x in systems]
-    formula = condition_on(0, from_zero)
+    formula = condition_on([0], from_zero)
     roots = real_roots(*(univariate(x.subject, 0) for x in atoms(formula)))
     edges = sorted({0, *(floor(root) + step for root in roots if root >= 0 for step in (0, 1))})
     false = []
