@@ -228,3 +228,9 @@ def test_a_name_for_a_sum_is_no_further_variable(text, definition):
     assert single.evaluator(point).value(single.links[0].sides.larger) == Fraction(17, 10)
     assert single.admits(point)
     assert not single.admits([-x for x in point])
+
+
+@pytest.mark.parametrize("term", ["sqrt(x_i)", "(x_i - 1)^2"])
+def test_a_power_inside_the_brackets_of_a_sum_is_its_term(term):
+    called, plain = (read_open(x + " >= 1") for x in (f"sum({term})", rf"\sum_i {term}"))
+    assert (called.totals, called.links[0].difference) == (plain.totals, plain.links[0].difference)

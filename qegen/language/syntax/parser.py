@@ -37,10 +37,10 @@ def parse_all(
     warnings: list[str] | None = None,
     only_products: bool = False,
 ) -> list[Node]:
-    """Read formulas that belong together. `symmetric` allows sums; `names` are kept whole.
+    """Read formulas that belong together, unless all are trees already. `symmetric` allows sums.
 
-    `warnings` is added to. With `only_products`, `f(x)` and `E[x]` are products and `/\\` divides.
-    Formulas that are all parsed already are returned as they are.
+    `names` are kept whole, and `warnings` is added to. With `only_products`, `f(x)` and `E[x]` are
+    products and `/\\` divides.
     """
     if len(parsed := [x for x in sources if isinstance(x, Node)]) == len(sources):
         return parsed
@@ -325,8 +325,8 @@ def _with_body(sign: _SumSign, rest: list[_JoinedFactor], *, divisor: bool) -> N
         raise sign.error(f"this {sign.operator.word} has no body; put the body in brackets")
     body = [rest.pop()]
     first = body[0].node
-    is_call_with_power = isinstance(first, ast.Power) and first.left.bracketed
-    if is_call_with_power and sign.text in ("sum", "prod") and first.place.start == sign.place.end:
+    is_raised_call = isinstance(first, ast.Power) and first.left.bracketed and not first.bracketed
+    if is_raised_call and sign.text in ("sum", "prod") and first.place.start == sign.place.end:
         raise first.error(
             f"ambiguous: write ({sign.text}(...))^k or {sign.text}((...)^k) to place the exponent"
         )
