@@ -63,9 +63,21 @@ def _answer_task(task: list[Row], defaults: CheckRequest, timeout: float | None)
 
 def _answer_row(row: Row, defaults: CheckRequest, timeout: float | None) -> Answer:
     try:
-        return row.error or answer(_question(row, defaults), WorkOptions(timeout))
+        return row.error or _answer_from_start(row, _question(row, defaults), WorkOptions(timeout))
     except InputError as error:
         return error
+
+
+def _answer_from_start(row: Row, question: CheckRequest, work: WorkOptions) -> CheckResult:
+    try:
+        if "from" in row.fields:
+            question = question._replace(start=read_n(row.fields["from"]))
+    except InputError as error:
+        # Where n is fixed, a column of that name may well say where the problem comes from.
+        if (result := answer(question._replace(stops_at_failure=True), work)).n is None:
+            raise InputError(f"from: {error.cause}") from None
+        return result
+    return answer(question, work)
 
 
 def _question(row: Row, defaults: CheckRequest) -> CheckRequest:
@@ -85,7 +97,7 @@ def _question(row: Row, defaults: CheckRequest) -> CheckRequest:
         defaults.strict if strict is None else strict,
         read_given(fields["given"]) if "given" in fields else defaults.given,
         n_is_default=n is None,
-        start=read_n(fields["from"]) if "from" in fields and n is None else defaults.start,
+        start=defaults.start,
     )
 
 

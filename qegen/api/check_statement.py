@@ -106,7 +106,10 @@ def _decide_with_routes(question: CheckRequest, work: WorkOptions) -> _Decided:
         outcome = _by_routes(totals, None, Deadline(work.timeout))
         return outcome, totals.n, totals.domain, Reading.of_totals(totals)
     is_quartic = form.n and isinstance(form, NormalForm) and form.is_quartic
-    if is_quartic or (totals := read_in_totals(question)) is None or totals.n != form.n:
+    # The routes add nothing for a few variables that are written out.
+    if is_quartic or (question.n is None and form.n <= _FEW_VARIABLES):
+        return _decide(form, question, work)
+    if (totals := read_in_totals(question)) is None or totals.n != form.n:
         return _decide(form, question, work)
     # On a cluster, or with no workers to run side by side, the routes wait for their turn.
     deadline, is_local = Deadline(work.timeout), work.executor is None and process.AVAILABLE

@@ -60,7 +60,7 @@ class _BlockWriter(Evaluator):
         return ast.Name(node.place, name)
 
     def _combined(self, operator: ast.BigOperator, terms: Sequence[tuple[Any, int]]) -> Any:
-        neutral = ast.numeral(isinstance(operator, ast.BigProduct), operator.place)
+        neutral = ast.numeral(1 if isinstance(operator, ast.BigProduct) else 0, operator.place)
         return _joined_terms(operator.joining, terms) if terms else neutral
 
 

@@ -235,3 +235,10 @@ def test_rows_with_no_n(cli, tmp_path):
         ("fails", ""),
     ]
     assert rows[2]["message"] == "holds for no n; fails for n >= 9"
+
+
+def test_a_column_from_is_read_only_where_n_is_open(cli, tmp_path):
+    path = tmp_path / "rows.csv"
+    path.write_text("inequality,from\na^2 + b^2 >= 2ab,Euclid\nP2 >= 0,Euclid\n")
+    first, second = cli("check", "--file", path).out.splitlines()
+    assert "holds (n = 2" in first and "error: from: " in second
