@@ -1,5 +1,6 @@
 """The reading with n open means, at each n, what the reading at that one n does."""
 
+import os
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -94,7 +95,7 @@ class TotalsAt:
         return all(verdicts)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(60 if os.environ.get("CI") else 30))
 def test_each_n_means_what_it_does_alone(seed):
     chance = random.Random(seed)
     text = f"{random_side(chance)} {chance.choice(['>=', '<'])} {random_side(chance)} + 0 P1"
