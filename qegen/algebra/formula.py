@@ -104,6 +104,11 @@ def atoms(formula: Formula[S]) -> Iterator[Atom[S]]:
             yield from atoms(part)
 
 
+def subjects_of(formula: Formula[S]) -> list[S]:
+    """Return the subjects of the atoms from left to right, each once."""
+    return list(dict.fromkeys(leaf.subject for leaf in atoms(formula)))
+
+
 def replace_atoms(formula: Formula[S], replace: Callable[[Atom[S]], Formula[T]]) -> Formula[T]:
     """Rebuild the formula, visiting no atom that an earlier constant has made irrelevant."""
     if isinstance(formula, bool):

@@ -56,7 +56,7 @@ class CompiledChecker:
 
     def __init__(self, checker: Procedure, name: str, code: _LoadedCode | None = None) -> None:
         self._checker, self._name = checker, name
-        self._arguments = checker.declared or tuple(map(DeclaredArgument, checker.parameters))
+        self._arguments = [argument for argument, _ in checker.arguments]
         self._has_arrays = any(argument.shape for argument in self._arguments)
         self._least_answer = -1 if checker.steps(ReturnSign) else 0
         spell = back_end_of("python").argument_name

@@ -135,7 +135,7 @@ def test_refusals(cli, tmp_path, arguments, message):
 
 
 def test_the_limit_on_terms(monkeypatch):
-    monkeypatch.setattr("qegen.compiler.derive.builder.MAX_TERMS", 10)
+    monkeypatch.setattr("qegen.compiler.derive.builder.MAX_CHECKER_TERMS", 10)
     with pytest.raises(InputError, match="more than 10 terms"):
         checker_of("(a + b + c)^4 > 1")
 

@@ -11,7 +11,11 @@ from pathlib import Path
 import pytest
 import sympy
 
-from qegen.compiler.backends.c.reserved_names import argument_name, require_name, require_prefix
+from qegen.compiler.backends.c.reserved_names import (
+    argument_name,
+    require_function_name,
+    require_prefix,
+)
 from qegen.compiler.derive.questions import bound_checker
 from qegen.compiler.driver import source_files
 from qegen.support.errors import InputError
@@ -120,9 +124,9 @@ def test_no_argument_is_a_macro_of_windows_h(windows_names):
 def test_the_plain_names_of_windows_h_are_refused(windows_names):
     plain = [x for x in windows_names[0] if x.islower() or re.fullmatch("[A-Z][a-z]+", x)]
     assert {"min", "Rectangle", "htons"} <= set(plain)
-    assert accepted(require_name, plain) == []
+    assert accepted(require_function_name, plain) == []
     free = ["IsPositive", "error_bound", "inside", "radius", "rad", "minimum"]
-    assert accepted(require_name, free) == sorted(free)
+    assert accepted(require_function_name, free) == sorted(free)
 
 
 def test_no_prefix_makes_a_name_of_windows_h(windows_names, folder):
@@ -134,7 +138,7 @@ def test_no_prefix_makes_a_name_of_windows_h(windows_names, folder):
     names = [x for x in windows_names[0] if x.isupper() or x.islower()]
     stems = {x[:i].lower() for x in names for i in range(len(x)) if x[i:] in endings}
     assert "nte" in stems
-    assert accepted(require_prefix, stems) == accepted(require_name, stems) == []
+    assert accepted(require_prefix, stems) == accepted(require_function_name, stems) == []
 
 
 @pytest.mark.parametrize("prefix", ["nte", "flt", "va", "x"])

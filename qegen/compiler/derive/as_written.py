@@ -18,11 +18,12 @@ from qegen.compiler.ir.program import (
     Piecewise,
     Product,
     Program,
-    Sum,
     add_as_written,
+    combine_as_written,
     fresh_names,
     multiply,
     variables,
+    with_names_replaced,
 )
 from qegen.language.syntax.decimals import checked_size
 from qegen.support.errors import InputError
@@ -154,7 +155,7 @@ class WrittenArithmetic:
         depths: Counter[str] = Counter()
         definitions = []
         for key, operation in needed.definitions:
-            expression = _substituted(operation, meaning)
+            expression = with_names_replaced(operation, meaning, combine_as_written)
             depth = 1 + max(depths[x] for x in variables(operation))
             is_named = key in self._names or key in self._labels
             if is_named or uses[key] > 1 or depth == _DEEPEST_EXPRESSION:
@@ -207,12 +208,3 @@ class WrittenArithmetic:
 
 def _expression(numerator: WrittenQuotient) -> Expression:
     return multiply([int(numerator.scale), numerator.top or 1])
-
-
-def _substituted(expression: Expression, meaning: dict[str, Expression]) -> Expression:
-    if isinstance(expression, int | str):
-        return meaning.get(expression, expression) if isinstance(expression, str) else expression
-    operands = tuple(_substituted(x, meaning) for x in expression.operands)
-    if isinstance(expression, Piecewise):
-        return Piecewise(expression.function, operands)
-    return add_as_written(operands) if isinstance(expression, Sum) else multiply(operands)

@@ -15,9 +15,9 @@ from qegen.compiler.ir.program import Expression, Program, fresh_names, multiply
 from qegen.real.frozen import FrozenPolynomial, frozen
 from qegen.support.errors import InputError
 
-MAX_TERMS = 30_000
+MAX_CHECKER_TERMS = 30_000
 # C99 promises 63 levels of brackets, and Horner form opens one for each degree.
-MAX_DEGREE = MAX_NESTING = 60
+_MAX_DEGREE = _MAX_NESTING = 60
 
 
 class CheckerBuilder:
@@ -98,8 +98,8 @@ class CheckerBuilder:
 
     def _count(self, terms: int) -> None:
         self._terms += terms
-        if self._terms > MAX_TERMS:
-            raise InputError(f"too large to compile: more than {MAX_TERMS:,} terms in all")
+        if self._terms > MAX_CHECKER_TERMS:
+            raise InputError(f"too large to compile: more than {MAX_CHECKER_TERMS:,} terms in all")
 
 
 def alphabetical(names: Iterable[str]) -> list[str]:
@@ -108,15 +108,15 @@ def alphabetical(names: Iterable[str]) -> list[str]:
 
 
 def require_shallow(formula: SignCondition) -> None:
-    if _nesting(formula) > MAX_NESTING:
-        raise InputError(f"too large to compile: over {MAX_NESTING} levels of 'and' and 'or'")
+    if _nesting(formula) > _MAX_NESTING:
+        raise InputError(f"too large to compile: over {_MAX_NESTING} levels of 'and' and 'or'")
 
 
 def _require_degree(degree: int) -> None:
-    if degree > MAX_DEGREE:
+    if degree > _MAX_DEGREE:
         raise DegreeTooHigh(
             f"too large to compile: a polynomial has the degree {degree} "
-            f"in the parameters, and the limit is {MAX_DEGREE}"
+            f"in the parameters, and the limit is {_MAX_DEGREE}"
         )
 
 

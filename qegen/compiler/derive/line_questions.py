@@ -113,7 +113,7 @@ def _question(
     places = [low.place, high.place] if high else [low.place]
     unit = _denominator(places)
     ends = [builder.value_name(place * unit) for place in places]
-    subjects = list(dict.fromkeys(leaf.subject for leaf in logic.atoms(condition)))
+    subjects = logic.subjects_of(condition)
     polynomials = []
     for subject in subjects:
         degree = len(subject) - 1

@@ -13,6 +13,7 @@ from typing import Any
 
 from qegen.algebra import formula as logic
 from qegen.algebra.formula import NEGATIVE, POSITIVE, ZERO, Atom, Signs, all_of, any_of
+from qegen.algebra.roots import sign
 from qegen.compiler.ir import procedure as ir
 from qegen.compiler.ir.line_question import LineQuestion, NameOrInteger
 from qegen.compiler.ir.program import Expression, Program, add, fresh_names, multiply
@@ -108,7 +109,7 @@ class WithoutQuestions:
 
 def _has_sign(value: NameOrInteger, signs: Signs) -> ir.SignCondition:
     if isinstance(value, int):
-        return (value > 0) - (value < 0) in signs
+        return sign(value) in signs
     return bool(signs) and Atom(value, signs)
 
 

@@ -25,10 +25,10 @@ def in_integers(
     program: Program, checker: ir.Procedure, groups: Sequence[Sequence[str]] = ()
 ) -> Program:
     """Clear the denominators of the checker's arguments, and of the ratios that it names."""
-    program = homogenise(program, scaled_parameters(checker), UNIT, groups)
+    program = _homogenised(program, scaled_parameters(checker), UNIT, groups)
     for step in checker.steps(ir.AtLeastOne):
         if step.name in program.used_inputs():
-            program = homogenise(program, [step.name], step.ratio.bottom)
+            program = _homogenised(program, [step.name], step.ratio.bottom)
             program = program.renamed({step.name: step.ratio.top})
     return replace(program, inputs=program.used_inputs())
 
@@ -53,7 +53,7 @@ def with_one_ratio(checker: ir.Procedure) -> ir.Procedure:
     return checker.rewritten(added)
 
 
-def homogenise(
+def _homogenised(
     program: Program,
     numerators: Collection[str],
     denominator: str,

@@ -43,6 +43,11 @@ class LineQuestion:
         """What the decision reads. Each group may be multiplied by a positive number of its own."""
         return (*self.polynomials, (*self.ends, 1))
 
+    @property
+    def names(self) -> list[str]:
+        """Those in the groups, with repeats."""
+        return [x for group in self.groups for x in group if isinstance(x, str)]
+
     def mapped(self, image: Callable[[NameOrInteger], NameOrInteger]) -> "LineQuestion":
         return replace(
             self,

@@ -14,7 +14,7 @@ from qegen.compiler.ir.hoisting import Loop, hoist
 from qegen.compiler.ir.homogenising import in_integers, with_one_ratio
 from qegen.compiler.ir.horner import horner
 from qegen.compiler.ir.procedure import CompilationUnit, Procedure
-from qegen.compiler.ir.program import Expression, Program, fresh_names, variables
+from qegen.compiler.ir.program import Expression, Program, fresh_names
 
 # SymPy's search for common subexpressions is quadratic, and is left out past this size.
 _MOST_TERMS_SHARED = 400
@@ -69,7 +69,7 @@ def _values(checker: Procedure, names: Sequence[str], *, shaped: bool) -> Progra
 def _read(checker: Procedure, name: str) -> list[str]:
     """Return the values behind a name in a condition: itself, or those of its question."""
     question = dict(checker.questions).get(name)
-    return [x for v in sum(question.groups, ()) for x in variables(v)] if question else [name]
+    return question.names if question else [name]
 
 
 def _for_long_integers(checker: Procedure) -> Procedure:

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 from qegen.algebra.formula import Formula, atoms
 from qegen.compiler.ir.hoisting import Loop
 from qegen.compiler.ir.line_question import LineQuestion
-from qegen.compiler.ir.program import Expression, Product, Program, variables
+from qegen.compiler.ir.program import Expression, Program, variables
 
 T = TypeVar("T")
 
@@ -246,8 +246,8 @@ class Procedure:
     @property
     def signs_read(self) -> list[str]:
         """The names in the subjects, with repeats."""
-        parts = (sum(x.groups, ()) if is_question(x) else (x,) for x in self.subjects)
-        return [name for values in parts for value in values for name in variables(value)]
+        parts = (x.names if is_question(x) else variables(x) for x in self.subjects)
+        return [name for names in parts for name in names]
 
     @property
     def tests(self) -> list[PairTest]:
@@ -279,7 +279,7 @@ class Procedure:
 
 
 def is_question(subject: object) -> bool:
-    return not isinstance(subject, int | str | Product)
+    return isinstance(subject, LineQuestion)
 
 
 def _flattened(body: Iterable[ProcedureStep]) -> Iterator[ProcedureStep]:

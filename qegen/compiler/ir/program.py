@@ -38,8 +38,9 @@ class Piecewise:
     operands: "tuple[Expression, ...]"
 
 
+Operation: TypeAlias = Sum | Product | Piecewise
 # An int is a constant, and a str is the name of an input or of an earlier definition.
-Expression: TypeAlias = int | str | Sum | Product | Piecewise
+Expression: TypeAlias = int | str | Operation
 
 
 @dataclass(frozen=True)
@@ -123,10 +124,21 @@ def multiply(factors: Iterable[Expression]) -> Expression:
     return rest[0] if len(rest) == 1 else Product(tuple(rest))
 
 
-def combine(like: Sum | Product | Piecewise, operands: Iterable[Expression]) -> Expression:
+def with_operands(like: Operation, operands: Iterable[Expression]) -> Expression:
+    """Return the same operation on other operands, with nothing flattened."""
+    return replace(like, operands=tuple(operands))
+
+
+def combine(like: Operation, operands: Iterable[Expression]) -> Expression:
+    """The same, but flattened."""
     if isinstance(like, Piecewise):
-        return Piecewise(like.function, tuple(operands))
+        return with_operands(like, operands)
     return add(operands) if isinstance(like, Sum) else multiply(operands)
+
+
+def combine_as_written(like: Operation, operands: Iterable[Expression]) -> Expression:
+    """The same, but only a product is flattened."""
+    return add_as_written(operands) if isinstance(like, Sum) else combine(like, operands)
 
 
 def split_sign(expression: Expression) -> tuple[bool, Expression]:
@@ -146,20 +158,23 @@ def variables(expression: Expression) -> Iterator[str]:
             yield from variables(operand)
 
 
-def with_names_replaced(expression: Expression, meaning: Mapping[str, Expression]) -> Expression:
+def with_names_replaced(
+    expression: Expression,
+    meaning: Mapping[str, Expression],
+    join: Callable[[Operation, Iterable[Expression]], Expression] = combine,
+) -> Expression:
+    """`join` makes each operation again from its new operands."""
     if isinstance(expression, int | str):
         return meaning.get(expression, expression) if isinstance(expression, str) else expression
-    return combine(expression, (with_names_replaced(x, meaning) for x in expression.operands))
+    return join(expression, (with_names_replaced(x, meaning, join) for x in expression.operands))
 
 
 def renamed(expression: Expression, names: Mapping[str, str]) -> Expression:
     """Change the names and nothing else, so that every bracket stays."""
-    if isinstance(expression, int | str):
-        return names.get(expression, expression) if isinstance(expression, str) else expression
-    return replace(expression, operands=tuple(renamed(x, names) for x in expression.operands))
+    return with_names_replaced(expression, names, with_operands)
 
 
-def nodes(expression: Expression) -> Iterator[Sum | Product | Piecewise]:
+def nodes(expression: Expression) -> Iterator[Operation]:
     if not isinstance(expression, int | str):
         yield expression
         for operand in expression.operands:

@@ -40,7 +40,7 @@ def load_native(files: Mapping[str, str], checkers: Sequence[Procedure]) -> list
     declarations = wrappers = ""
     for checker in checkers:
         name, pieces, width = checker.name, [], 0
-        for shape in [x.shape for x in checker.declared] or [()] * len(checker.parameters):
+        for (_, shape), _ in checker.arguments:
             pieces.append(f"(const void *)(row + {width})" if shape else f"row[{width}]")
             width += prod(shape)
         numbers = [f"x{k}" for k in range(width)]

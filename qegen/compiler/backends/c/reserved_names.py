@@ -85,7 +85,7 @@ _HEADERS = re.compile(
 def require_names(stem: str, functions: Sequence[str]) -> None:
     owners: dict[str, str] = {}
     for name in functions:
-        require_name(name, is_prefix=name == stem)
+        require_function_name(name, is_prefix=name == stem)
         if name.isupper() and name.startswith(f"{stem.upper()}_"):
             raise InputError(f"the name {name} is like the macros of {stem}.h: choose another")
         for entry in (name, f"{name}_double", f"{name}_batch_double"):
@@ -96,7 +96,7 @@ def require_names(stem: str, functions: Sequence[str]) -> None:
         raise InputError(f"{stem}.h would hide a standard header of C: choose another --name")
 
 
-def require_name(name: str, is_prefix: bool = True) -> None:
+def require_function_name(name: str, is_prefix: bool = True) -> None:
     if name in _TAKEN or (is_prefix and _STEMS.fullmatch(name)) or _LIBRARY_NAME.fullmatch(name):
         raise InputError(f"the name {name} is taken in C, C++ or their libraries: choose another")
 

@@ -27,7 +27,7 @@ from qegen.language.syntax.names import read_name
 from qegen.real.elimination.prenex import elimination_ring, imported_formula
 from qegen.support.errors import InputError
 
-MAX_DEGREE = 100
+_MAX_DEGREE = 100
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,8 @@ def read_parametric(source: Any, variable: Any, assume: Any) -> ParametricPolyno
     degree = degree_in(read.numerator, name)
     if degree < 1:
         raise InputError(f"the polynomial does not depend on {name}")
-    if degree > MAX_DEGREE:
-        raise InputError(f"the degree in {name} is {degree}, and the limit is {MAX_DEGREE}")
+    if degree > _MAX_DEGREE:
+        raise InputError(f"the degree in {name} is {degree}, and the limit is {_MAX_DEGREE}")
     free = (f"k{i}" for i in range(1, len(read.names) + degree + 2) if f"k{i}" not in read.names)
     spare = tuple(free)[: degree // 2 + 2]
     ring = elimination_ring((*parameters, *spare, name), read.field)
