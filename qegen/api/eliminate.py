@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qegen.algebra.field import Exact
-from qegen.algebra.formula import truth
 from qegen.algebra.radicals import exact_text
 from qegen.algebra.ring import Point
 from qegen.api.formula_formats import FormulaPrinter
 from qegen.api.results import Decision, optional_keys
+from qegen.language.assignments import read_assignments
 from qegen.language.numbers import number_warnings
-from qegen.language.plain_formulas import FormulaTree, read_assignments, read_formula, read_tree
+from qegen.language.plain_formulas import FormulaTree, read_formula, read_tree
 from qegen.language.syntax import ast
 from qegen.language.syntax.s_expressions import is_smtlib
 from qegen.real.elimination.formulas import at_point, eliminated
@@ -153,17 +153,14 @@ def _point(
     tree: FormulaTree, question: PrenexFormula, values: Point, holds: bool, is_partial: bool
 ) -> Point | None:
     """Return a point that shows the verdict, or None if the formula is undefined and not false."""
-    from qegen.real.elimination.examples import deciding_point
+    from qegen.real.elimination.examples import deciding_point, truth_at
 
     if holds or not is_partial:
         return deciding_point(question, values, holds)
     denial = ast.Negation(tree.tree.place, ast.against_zero(tree.tree))
     question = PrenexFormula.of(read_formula(tree._replace(tree=denial)))
     everywhere = {name: values.get(name, 0) for name in question.parameters}
-    closed = question.at(everywhere)
-    if truth(eliminated(closed), closed.sign_at(everywhere)):
-        return deciding_point(question, values, True)
-    return None
+    return deciding_point(question, values, True) if truth_at(question, everywhere) else None
 
 
 def _as_written(point: Point, tree: FormulaTree) -> tuple[tuple[str, Exact], ...]:

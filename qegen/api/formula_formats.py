@@ -4,27 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
 from qegen.algebra.digits import fraction_text
-from qegen.algebra.field import Exact, FieldNumber, to_algebraic
-from qegen.algebra.formula import POSITIVE, ZERO, And, Atom, Formula, all_of, atoms, map_subjects
+from qegen.algebra.field import FieldNumber
+from qegen.algebra.formula import And, Atom, Formula, all_of, atoms, map_subjects
 from qegen.algebra.printing import Radicals, polynomial_terms
 from qegen.algebra.rationals import to_fraction
 from qegen.algebra.ring import THETA, Ring
-from qegen.algebra.roots import real_roots, sample_points
-from qegen.algebra.terms import EXPLICIT, LATEX, SumStyle, Term, content, power_texts, sum_text
+from qegen.algebra.terms import EXPLICIT, LATEX, SumStyle, Term, content, sum_text
+from qegen.api.constant_formats import constant_in_style
 from qegen.compiler.backends.maple.reserved_names import local_name
-from qegen.language.constants import numbered_root
-from qegen.language.syntax import ast
-from qegen.language.syntax.parser import parse_all
 from qegen.language.syntax.spellings import GREEK
-from qegen.real.elimination.prenex import theta_bounds
+from qegen.real.elimination.prenex import theta_definition
 from qegen.real.simplify import SignFormula
-from qegen.support.errors import InputError
 
 # Each atom is a product of polynomials.
 _Factored = Formula[list[fmpq_mpoly]]
@@ -46,7 +41,7 @@ class _InfixFormat(NamedTuple):
     def respell(self, text: str, value: FieldNumber | None) -> str:
         if value is None:
             return self.names[text]
-        return _constant(text, value, self.style) if self.words else text
+        return constant_in_style(text, value, self.style) if self.words else text
 
 
 class FormulaPrinter:
@@ -114,10 +109,8 @@ class FormulaPrinter:
         factors = (factor for leaf in atoms(self._formula) for factor in leaf.subject)
         if has_theta := any(factor.degrees()[-1] > 0 for factor in factors):
             names[THETA] = self._smt_name("theta", "theta" in self._spellings.values())
-            bounds = [Atom([bound.value], POSITIVE) for bound in theta_bounds(self._ring)]
-            body = _smt_formula(
-                all_of([Atom([self._ring.modulus], ZERO), *bounds, self._formula]), names
-            )
+            is_theta = map_subjects(all_of(theta_definition(self._ring)), lambda p: [p.value])
+            body = _smt_formula(all_of([is_theta, self._formula]), names)
             body = f"(exists (({names[THETA]} Real)) {body})"
         else:
             body = _smt_formula(self._formula, names)
@@ -170,53 +163,3 @@ def _latex_name(name: str) -> str:
     head = rf"\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
     index = index if len(index) < 2 or index.isdigit() else rf"\mathrm{{{index}}}"
     return f"{head}_{{{index}}}" if index else head
-
-
-def _constant(text: str, value: FieldNumber, style: SumStyle) -> str:
-    """Write an algebraic number, which qegen prints as `text`, in LaTeX or else in Maple."""
-    try:
-        tree = _constant_tree(text)
-    except InputError:
-        # Its degree or its digits pass the limits on input.
-        return _numbered_root(value, style)
-    written = _constant_term(tree, style)
-    return written if isinstance(tree, ast.Power | ast.RootOf) else f"({written})"
-
-
-@lru_cache(maxsize=64)
-def _constant_tree(text: str) -> ast.Node:
-    return parse_all([text], symmetric=False)[0]
-
-
-def _constant_term(node: ast.Node, style: SumStyle) -> str:
-    texts = [(x, _constant_term(x, style)) for x in node.children]
-    parts = [f"({text})" if isinstance(x, ast.Addition) else text for x, text in texts]
-    match node:
-        case ast.Addition():
-            return " + ".join(parts).replace("+ -", "- ")
-        case ast.Negative() | ast.Reciprocal():
-            return f"-{parts[0]}" if isinstance(node, ast.Negative) else f"/{parts[0]}"
-        case ast.Multiplication():
-            times = r" \cdot " if style is LATEX else "*"
-            return times.join(parts).replace(f"{times}/", "/")
-        case ast.Power(right=ast.Numeral(value=k)):
-            return power_texts([(parts[0], int(k))], style)[0]
-        case ast.Power():
-            inside, index = texts[0][1], ast.nodes_of([node.right], ast.Numeral)[-1].value
-            if index == 2:
-                return rf"\sqrt{{{inside}}}" if style is LATEX else f"sqrt({inside})"
-            return rf"\sqrt[{index}]{{{inside}}}" if style is LATEX else f"surd({inside}, {index})"
-        case ast.RootOf():
-            return _numbered_root(numbered_root(node.coefficients, node.which), style)
-    return fraction_text(node.contents[0])
-
-
-def _numbered_root(value: Exact, style: SumStyle) -> str:
-    root = to_algebraic(value)
-    rows = list(enumerate(map(int, root.polynomial.coeffs())))[::-1]
-    variable = "x" if style is LATEX else "_Z"
-    text = sum_text((Term(c, power_texts([(variable, k)], style)) for k, c in rows if c), style)
-    if style is LATEX:
-        return rf"\mathrm{{CRootOf}}({text}, {root.index})"
-    low, high = sample_points(real_roots(root.polynomial))[root.index : root.index + 2]
-    return f"RootOf({text}, {fraction_text(low)} .. {fraction_text(high)})"

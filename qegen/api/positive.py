@@ -10,8 +10,9 @@ from qegen.algebra.radicals import exact_text
 from qegen.algebra.ring import Point, Ring
 from qegen.algebra.terms import power_texts
 from qegen.api.results import Decision, optional_keys
+from qegen.language.assignments import read_assignments
 from qegen.language.numbers import number_warnings, read_number
-from qegen.language.plain_formulas import read_assignments, read_polynomial
+from qegen.language.plain_formulas import read_polynomial
 from qegen.real import absolute
 from qegen.support.deadline import run_limited
 from qegen.support.errors import InputError, Unfinished

@@ -1,15 +1,14 @@
-"""Formulas with no symmetry: quantified ones, polynomials, constants and assignments."""
+"""Formulas with no symmetry: quantified ones, and polynomials."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from qegen.algebra.field import FieldNumber, NumberField
+from qegen.algebra.field import NumberField
 from qegen.algebra.formula import Formula, map_subjects
 from qegen.algebra.printing import Radical
 from qegen.algebra.ring import THETA
@@ -17,17 +16,14 @@ from qegen.language.claims import cancelled_warnings
 from qegen.language.constants import ExpansionState, restarting
 from qegen.language.expansion import Expander
 from qegen.language.logic import LogicExpander
-from qegen.language.numbers import read_number
 from qegen.language.prefixes import PrefixBuilder, Scope
 from qegen.language.syntax import ast
-from qegen.language.syntax.ast import Node, against_zero, letters_in, shortened
+from qegen.language.syntax.ast import Node, against_zero, letters_in
 from qegen.language.syntax.names import read_name, word_notes
 from qegen.language.syntax.parser import parse_all
 from qegen.language.syntax.s_expressions import is_smtlib
 from qegen.language.syntax.second_readings import reach_warnings, split_warnings
-from qegen.language.syntax.spellings import folded
 from qegen.language.translation import names_in
-from qegen.support.errors import InputError
 from qegen.support.limits import MAX_LENGTH, MAX_NAMES
 
 _QUANTIFIER = re.compile(r"[∀∃]|(?<![A-Za-z])(?:[Ff]or ?[Aa]ll|[Ee]xists)(?![A-Za-z])")
@@ -124,7 +120,7 @@ def read_formula(source: object, *, names: Iterable[str] = ()) -> Quantified:
         return replace(
             reader.quantified(holds),
             notes=(*written.notes, *warnings, *cancelled_warnings(gone)),
-            cancelled=gone - times_zero(written.tree) if gone else gone,
+            cancelled=gone - _names_times_zero(written.tree) if gone else gone,
             is_partial=any(map(reader.requirements_of, reader.compared)),
         )
 
@@ -167,7 +163,7 @@ def free_and_bound(tree: Node) -> tuple[set[str], set[str]]:
     return free_in(tree), bound
 
 
-def times_zero(tree: Node) -> set[str]:
+def _names_times_zero(tree: Node) -> set[str]:
     """Return the names in products such as `0 a`, which make an unused argument on purpose."""
     products = ast.nodes_of([tree], ast.Multiplication)
     zeros = (
@@ -200,36 +196,6 @@ def read_polynomial(
         return WrittenPolynomial(*common, notes, above, below, tuple(divisors), letters)
 
     return restarting(expand)
-
-
-def read_assignments(
-    source: str | Mapping[object, object], declared: Mapping[str, str] = {}
-) -> dict[str, Fraction | FieldNumber]:
-    """Read `p=1,q=2/3`, or a mapping from names to numbers.
-
-    `declared` has the identifier for each spelling that is not to be read as a name in a formula.
-    """
-    pairs: list[tuple[object, object]] = [] if isinstance(source, str) else list(source.items())
-    if isinstance(source, str):
-        if len(source) > MAX_LENGTH:
-            raise InputError(f"longer than {MAX_LENGTH:,} characters, which is the limit")
-        for piece in re.split(r"[,;](?=[^=,;()]{0,50}=)", folded(source).strip(" ,;")):
-            name, equals, text = piece.partition("=")
-            if not equals:
-                raise InputError(f"expected values such as p=1,q=2/3, not '{shortened(piece)}'")
-            pairs.append((name, text))
-    if len(pairs) > MAX_NAMES:
-        raise InputError(f"more than {MAX_NAMES} values, which is the limit")
-    values: dict[str, Fraction | FieldNumber] = {}
-    for written, value in pairs:
-        name = declared.get(str(written).strip(" |`")) or read_name(str(written))
-        if name in values:
-            raise InputError(f"{name} is given two values")
-        try:
-            values[name] = read_number(value)
-        except InputError as error:
-            raise InputError(f"the value of {name}: {error.cause}", *error.args[1:]) from None
-    return values
 
 
 def _context(names: Sequence[str], field: NumberField) -> fmpq_mpoly_ctx:

@@ -14,10 +14,10 @@ from qegen import InputError
 from qegen.algebra.formula import truth
 from qegen.algebra.printing import polynomial_text
 from qegen.algebra.roots import sign
+from qegen.language.assignments import read_assignments
 from qegen.language.numbers import read_n, read_number
 from qegen.language.plain_formulas import (
     is_quantified,
-    read_assignments,
     read_formula,
     read_polynomial,
 )

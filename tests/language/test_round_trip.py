@@ -12,8 +12,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from qegen import InputError
+from qegen.language.assignments import read_assignments
 from qegen.language.numbers import read_n, read_number
-from qegen.language.plain_formulas import read_assignments, read_formula, read_polynomial
+from qegen.language.plain_formulas import read_formula, read_polynomial
 from qegen.language.reading import read_statement
 
 RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -27,7 +27,7 @@ MAX_BRANCHES = 10_000
 _FINE_BRANCHES = 1200
 
 # None means that either answer will do.
-Procedure = Callable[[Branch], bool | None]
+_OnBranch = Callable[[Branch], bool | None]
 UnderFacts = Callable[[KnownSigns], SignFormula]
 
 
@@ -58,7 +58,7 @@ class CaseTree:
         leaves = (part for part in parts if isinstance(part, Atom))
         return settled is not False and all_of([settled, rest(facts.assuming(leaves))])
 
-    def explore(self, procedure: Procedure, facts: KnownSigns) -> SignFormula:
+    def explore(self, procedure: _OnBranch, facts: KnownSigns) -> SignFormula:
         """Return where the procedure says True, given the facts."""
         if not self._coarse:
             with suppress(_OutOfFineBranches):
@@ -67,7 +67,7 @@ class CaseTree:
         return self._formula(procedure, facts, coarse=True)
 
     def _formula(
-        self, procedure: Procedure, facts: KnownSigns, *, coarse: bool = False, most: float = inf
+        self, procedure: _OnBranch, facts: KnownSigns, *, coarse: bool = False, most: float = inf
     ) -> SignFormula:
         leaves: dict[bool | None, list[Cube[SignQuestion]]] = {True: [], False: [], None: []}
         pending: list[list[branches.SignAnswer]] = [[]]
@@ -136,7 +136,7 @@ class SingleBranch(CaseTree):
             gathered += reasons
         return not decisive, gathered
 
-    def explore(self, procedure: Procedure, facts: KnownSigns) -> bool:
+    def explore(self, procedure: _OnBranch, facts: KnownSigns) -> bool:
         branch = Branch(facts, [], self._sign_at, coarse=False)
         verdict = procedure(branch)
         answers = (Atom(q, signs) for q, signs in branch.cube.items() if isinstance(q, tuple))

@@ -6,12 +6,10 @@ from itertools import islice
 from flint import fmpq
 
 from qegen.algebra import formula as logic
-from qegen.algebra.formula import POSITIVE, ZERO, Atom
 from qegen.algebra.rationals import to_fraction
 from qegen.algebra.ring import Ring
-from qegen.real.elimination.prenex import theta_bounds
+from qegen.real.elimination.prenex import theta_definition
 from qegen.real.elimination.quantifiers import MAX_CONJUNCTIONS
-from qegen.real.frozen import frozen
 from qegen.real.simplify import SignFormula, formula_variables
 from qegen.real.systems import System
 from qegen.support.budget import OutOfBudget
@@ -30,8 +28,7 @@ def rational_coordinates(
     from qegen.real.z3_terms import z3_formula, z3_term
 
     if ring.size in formula_variables(formula):
-        bounds = (Atom(bound, POSITIVE) for bound in theta_bounds(ring))
-        formula = logic.all_of([formula, Atom(frozen(ring.modulus), ZERO), *bounds])
+        formula = logic.all_of([formula, *theta_definition(ring)])
     context = z3.Context()
     unknowns = [z3.Real(f"x{v}", context) for v in range(ring.size + 1)]
     solver = z3.Tactic("qfnra-nlsat", context).solver()

@@ -14,14 +14,14 @@ from qegen.algebra import formula as logic
 from qegen.algebra.formula import ZERO, Atom
 from qegen.algebra.ring import Ring
 from qegen.real.cover import Cube, separate, telling_subjects
-from qegen.real.elimination.prenex import Block
+from qegen.real.elimination.prenex import QuantifierBlock
 from qegen.real.elimination.projection import Factors, Projection, factors_of
 from qegen.real.elimination.samples import (
     Fibre,
     RootSample,
     Sample,
     StackSection,
-    between,
+    sample_between,
     sections,
 )
 from qegen.real.elimination.tarski import Minors
@@ -49,7 +49,7 @@ class _Cell(NamedTuple):
 
 
 def by_decomposition(
-    ring: Ring, blocks: Sequence[Block], formula: SignFormula, facts: KnownSigns
+    ring: Ring, blocks: Sequence[QuantifierBlock], formula: SignFormula, facts: KnownSigns
 ) -> SignFormula:
     """Return where the formula holds under the blocks of quantifiers, the outermost first."""
     return formula if isinstance(formula, bool) else _Lifting(ring, blocks, formula, facts).answer()
@@ -57,7 +57,7 @@ def by_decomposition(
 
 class _Lifting:
     def __init__(
-        self, ring: Ring, blocks: Sequence[Block], formula: SignFormula, facts: KnownSigns
+        self, ring: Ring, blocks: Sequence[QuantifierBlock], formula: SignFormula, facts: KnownSigns
     ) -> None:
         self._formula, self._facts, self._budget = formula, facts, facts.budget
         occurring, theta = formula_variables(formula), frozenset({ring.size})
@@ -196,4 +196,4 @@ def _sample_at(place: _Place, variable: int) -> Sample:
         return place.stack[index].sample
     below = place.stack[index - 1] if index else None
     above = place.stack[index] if index < len(place.stack) else None
-    return between(place.base, variable, below, above)
+    return sample_between(place.base, variable, below, above)

@@ -72,7 +72,7 @@ def _deciding_point(question: PrenexFormula, parameters: Point, holds: bool) -> 
         if not is_one_block or (solution := _small_solution(ring, wanted)) is None:
             raise
         values |= zip(names, solution, strict=False)
-    if _truth_at(replace(question, prefix=question.prefix[len(names) :]), values) != holds:
+    if truth_at(replace(question, prefix=question.prefix[len(names) :]), values) != holds:
         raise ArithmeticError("the point was not confirmed by substitution")
     return {name: value for name, value in values.items() if name not in parameters}
 
@@ -122,14 +122,14 @@ def _value_for(name: str, formula: PrenexFormula, wanted: bool) -> Exact:
     own = formula.ring.field.degree
     joinable = [x for x in roots if 1 in (own, x.degree) or own * x.degree <= MAX_JOINT_DEGREE]
     for value in (*rationals, *in_field, *map(from_algebraic, joinable)):
-        if _truth_at(formula, {name: value}) == wanted:
+        if truth_at(formula, {name: value}) == wanted:
             return value
     if len(joinable) < len(roots):
         raise InputError("too large: its coordinates are algebraic numbers of too high a degree")
     raise ArithmeticError(f"no value of {name} shows the verdict")
 
 
-def _truth_at(question: PrenexFormula, values: Point) -> bool:
+def truth_at(question: PrenexFormula, values: Point) -> bool:
     """Substitute values for all free names. Only inner quantifiers need eliminating again."""
     if not question.prefix:
         return truth(question.body, question.sign_at(values))

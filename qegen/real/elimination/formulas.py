@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from qegen.algebra import formula as logic
-from qegen.algebra.formula import POSITIVE, ZERO, Atom, Formula
+from qegen.algebra.formula import ZERO, Atom, Formula
 from qegen.algebra.ring import Point, Ring
 from qegen.real.elimination import methods
 from qegen.real.elimination.branch import Branch
@@ -36,14 +36,14 @@ def quantifier_free(written: WrittenFormula) -> Formula[fmpq_mpoly]:
     return _in_parameters(question, formula)
 
 
-def partly_eliminated(written: WrittenFormula, steps: int) -> Formula[fmpq_mpoly | Postponed]:
-    """Do as `quantifier_free`, but postpone a last variable that takes more than these steps."""
+def partly_eliminated(written: WrittenFormula, steps: int) -> Formula[Any]:
+    """Do as `quantifier_free`, but leave `Postponed` a last variable that takes more steps."""
     question = PrenexFormula.of(written)
     if question.ring.field.degree > 1:
         bound = [x for _, variables in question.blocks for x in variables]
         degrees = (leaf.subject.degrees[x] for leaf in logic.atoms(question.body) for x in bound)
         if len(bound) > 1 or max(degrees, default=0) <= _MOST_DEGREE_WITH_THETA:
-            return logic.map_subjects(quantifier_free(written), lambda p: p)
+            return quantifier_free(written)
         # Generated code has only integers, so the constants go first, though that raises degrees.
         body = logic.replace_atoms(question.body, partial(_without_theta, question.ring))
         question = PrenexFormula(question.ring, question.prefix, body)
@@ -93,7 +93,7 @@ def _without_theta(ring: Ring, leaf: SignAtom) -> SignFormula:
     """Read the sign at theta from the Tarski queries of its minimal polynomial."""
     if ring.size not in leaf.subject.variables:
         return leaf
-    conditions = [*(Atom(bound, POSITIVE) for bound in theta_bounds(ring)), leaf]
+    conditions = [*theta_bounds(ring), leaf]
     in_theta = [Atom(c.subject.coefficients(ring.size), c.signs) for c in conditions]
     modulus, tree = frozen(ring.modulus).coefficients(ring.size), CaseTree()
 

@@ -26,7 +26,7 @@ from qegen.real.elimination.stepwise import (
     StepwiseEliminator,
     Tactics,
 )
-from qegen.real.elimination.structure import in_powers, independent_groups
+from qegen.real.elimination.structure import independent_groups, with_lower_powers
 from qegen.real.elimination.substitution import factor_degree
 from qegen.real.frozen import Variables
 from qegen.real.simplify import SignFormula, formula_variables, simplify
@@ -45,7 +45,7 @@ _SHORT = 6
 # What a decision at run time counts for, in atoms.
 _ATOMS_OF_POSTPONED = 20
 
-Method = Callable[[Budget], SignFormula]
+_Method = Callable[[Budget], SignFormula]
 
 
 def by_best_method(question: PrenexFormula, postponer: Postponer | None = None) -> SignFormula:
@@ -143,14 +143,14 @@ def decomposed(question: PrenexFormula, budget: Budget) -> SignFormula:
     return simplify(by_decomposition(question.ring, question.blocks, body, facts), facts)
 
 
-def _methods(question: PrenexFormula, postponer: Postponer | None) -> list[Method]:
+def _methods(question: PrenexFormula, postponer: Postponer | None) -> list[_Method]:
     """Return those that can do better than the direct one, the most promising first."""
     bound = _bound_variables(question)
     by = partial(partial, stepwise, question, postponer=postponer)
-    symbolic: list[Method] = [by(BY_TREES), by(BY_SUBSTITUTION)]
-    cellular: list[Method] = [by(BY_CELLS), by(BY_EVERYTHING)]
+    symbolic: list[_Method] = [by(BY_TREES), by(BY_SUBSTITUTION)]
+    cellular: list[_Method] = [by(BY_CELLS), by(BY_EVERYTHING)]
     if len(bound) < 2:
-        is_even = in_powers(bound, question.body, 2) is not None
+        is_even = with_lower_powers(bound, question.body, 2) is not None
         is_quadratic = all(factor_degree(question.body, v) <= 2 for v in bound)
         symbolic = list(compress(symbolic, (is_even, is_quadratic)))
         cellular = cellular[:1]

@@ -14,7 +14,7 @@ from qegen.algebra import formula as logic
 from qegen.algebra.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, Atom
 from qegen.algebra.minors import minors_of
 from qegen.algebra.subresultants import CountedProducts
-from qegen.real.elimination.quadratic_forms import Matrix, form_matrix
+from qegen.real.elimination.quadratic_forms import FormMatrix, form_matrix
 from qegen.real.elimination.structure import degrees_in
 from qegen.real.facts import KnownSigns
 from qegen.real.frozen import SignAtom, Variables, frozen
@@ -94,14 +94,14 @@ def _pencil(order: list[int], f: SignAtom, g: SignAtom, facts: KnownSigns) -> Qu
     return QuadricPencil(simplify(regular, facts), refutation, special)
 
 
-def _definite(matrix: Matrix, size: int, budget: Budget) -> list[SignAtom]:
+def _definite(matrix: FormMatrix, size: int, budget: Budget) -> list[SignAtom]:
     """Return the conditions for the leading block of this size."""
     minor = minors_of(matrix, CountedProducts(budget).times)
     leading = (tuple(range(k + 1)) for k in range(size))
     return [Atom(frozen(minor(rows, rows)), POSITIVE) for rows in leading]
 
 
-def _semidefinite(matrix: Matrix, budget: Budget) -> SignFormula:
+def _semidefinite(matrix: FormMatrix, budget: Budget) -> SignFormula:
     minor, indices = minors_of(matrix, CountedProducts(budget).times), range(len(matrix))
     principal = (rows for k in indices for rows in combinations(indices, k + 1))
     return logic.all_of(Atom(frozen(minor(rows, rows)), POSITIVE | ZERO) for rows in principal)

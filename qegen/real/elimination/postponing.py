@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from qegen.algebra import formula as logic
 from qegen.algebra.formula import POSITIVE, Atom, Formula
@@ -12,10 +12,8 @@ from qegen.real.simplify import SignFormula
 from qegen.support.budget import Budget
 from qegen.support.errors import InputError
 
-S = TypeVar("S")
-
 # The generated C holds a binomial coefficient, times its lower index, in 32 bits.
-MAX_DEGREE = 30
+_MAX_DEGREE = 30
 
 # Each attempt has at least this part of the steps, so that one hard case postpones no easy one.
 _LEAST_SHARE = 20
@@ -43,7 +41,7 @@ class Postponer:
 
     @staticmethod
     def takes(variable: int, formula: SignFormula) -> bool:
-        return 1 < max(x.subject.degrees[variable] for x in logic.atoms(formula)) <= MAX_DEGREE
+        return 1 < max(x.subject.degrees[variable] for x in logic.atoms(formula)) <= _MAX_DEGREE
 
     def attempt(
         self, variable: int, formula: SignFormula, eliminate: Callable[[Budget], SignFormula]
@@ -53,7 +51,7 @@ class Postponer:
             budget = Budget(max(self._left, self._steps // _LEAST_SHARE))
             try:
                 result = eliminate(budget)
-                if sum(len(p.value) for p in _subjects(result)) <= _MOST_TERMS:
+                if sum(len(p.value) for p in logic.subjects_of(result)) <= _MOST_TERMS:
                     return result
             except InputError:
                 pass
@@ -62,12 +60,8 @@ class Postponer:
         return Atom(Postponed(body), POSITIVE)
 
 
-def _subjects(formula: Formula[S]) -> set[S]:
-    return {leaf.subject for leaf in logic.atoms(formula)}
-
-
 def _is_hopeless(body: Formula[Coefficients]) -> bool:
-    polynomials = _subjects(body)
+    polynomials = logic.subjects_of(body)
     free = max(min(len(variables_in(p)), sum(bool(c.variables) for c in p)) for p in polynomials)
     return free + (len(polynomials) > 1) >= _HOPELESS_COEFFICIENTS
 

@@ -17,7 +17,7 @@ from qegen.algebra.rationals import to_fmpq
 from qegen.algebra.ring import THETA, Point, Ring
 from qegen.algebra.roots import real_roots, sample_points, sign
 from qegen.real.facts import KnownSigns
-from qegen.real.frozen import FrozenPolynomial, Variables, frozen
+from qegen.real.frozen import FrozenPolynomial, SignAtom, Variables, frozen
 from qegen.real.simplify import SignFormula, formula_variables
 from qegen.support.budget import Budget
 
@@ -27,7 +27,7 @@ EPSILON = -2
 # Pairs of "forall" or "exists" and a name, the outermost first.
 Prefix = tuple[tuple[str, str], ...]
 # "forall" or "exists", and the variables that it binds.
-Block = tuple[str, Variables]
+QuantifierBlock = tuple[str, Variables]
 
 
 class WrittenFormula(Protocol):
@@ -60,7 +60,7 @@ class PrenexFormula:
         return [name for name in self.ring.context.names()[:EPSILON] if name not in bound]
 
     @property
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[QuantifierBlock]:
         """The runs of like quantifiers over variables that occur, the outermost first."""
         occurring = formula_variables(self.body)
         bound = ((kind, self.ring.names.index(name)) for kind, name in self.prefix)
@@ -88,17 +88,21 @@ def imported_formula(written: WrittenFormula, ring: Ring) -> SignFormula:
     return map_subjects(written.formula, lambda p: frozen(ring.imported(p, written.field)))
 
 
-def theta_bounds(ring: Ring) -> list[FrozenPolynomial]:
-    """Return polynomials of degree 1 that are all positive at theta and at no conjugate of it."""
+def theta_bounds(ring: Ring) -> list[SignAtom]:
+    """Return conditions of degree 1 that all hold at theta and at no conjugate of it."""
     theta, index = ring.gen(ring.size), ring.field.theta.index
     between = [to_fmpq(x) for x in sample_points(real_roots(ring.field.modulus))[1:-1]]
     below, above = between[:index][-1:], between[index:][:1]
-    return [frozen(theta - x) for x in below] + [frozen(x - theta) for x in above]
+    bounds = [theta - x for x in below] + [x - theta for x in above]
+    return [Atom(frozen(bound), POSITIVE) for bound in bounds]
+
+
+def theta_definition(ring: Ring) -> list[SignAtom]:
+    """Return conditions that together hold at theta alone."""
+    return [Atom(frozen(ring.modulus), ZERO), *theta_bounds(ring)]
 
 
 def theta_facts(ring: Ring, budget: Budget | None = None) -> KnownSigns:
     """Return what is known of theta, with this budget or a fresh one."""
-    if ring.field.degree == 1:
-        return KnownSigns(budget=budget)
-    bounds = (Atom(bound, POSITIVE) for bound in theta_bounds(ring))
-    return KnownSigns(budget=budget).assuming([Atom(frozen(ring.modulus), ZERO), *bounds])
+    facts = KnownSigns(budget=budget)
+    return facts if ring.field.degree == 1 else facts.assuming(theta_definition(ring))

@@ -23,8 +23,8 @@ from qegen.real.simplex import integer_terms
 from qegen.real.simplify import SignFormula, conjunction_parts, formula_variables
 from qegen.support.budget import Budget
 
-Vector = tuple[int, ...]
-Matrix = list[list[fmpq_mpoly]]
+_Vector = tuple[int, ...]
+FormMatrix = list[list[fmpq_mpoly]]
 
 _MOST_GENERATORS = 8
 _MOST_CORNERS_TRIED = 2000
@@ -86,13 +86,13 @@ def _is_row(leaf: SignAtom, variables: Variables) -> bool:
     return is_linear and leaf.signs != NONZERO
 
 
-def _normal(row: SignAtom, order: Sequence[int], side: int) -> Vector:
+def _normal(row: SignAtom, order: Sequence[int], side: int) -> _Vector:
     """Return the row's coefficients, with the constant last."""
     terms = {m.index(1) if m else None: c for m, c in integer_terms(row.subject).items()}
     return tuple(side * terms.get(v, 0) for v in (*order, None))
 
 
-def form_matrix(quadratic: fmpq_mpoly, order: Sequence[int]) -> Matrix:
+def form_matrix(quadratic: fmpq_mpoly, order: Sequence[int]) -> FormMatrix:
     """Return twice the matrix of the form that a last, new variable makes of the quadratic."""
     origin: dict[str | int, int] = dict.fromkeys(order, 0)
     slopes = [quadratic.derivative(v) for v in order]
@@ -100,13 +100,13 @@ def form_matrix(quadratic: fmpq_mpoly, order: Sequence[int]) -> Matrix:
     return [*rows, [*(row[-1] for row in rows), 2 * quadratic.subs(origin)]]
 
 
-def _kernel(rows: Sequence[Vector], size: int) -> list[Vector]:
+def _kernel(rows: Sequence[_Vector], size: int) -> list[_Vector]:
     basis, count = fmpz_mat([*rows, [0] * size]).nullspace()
     vectors = ([int(basis[i, j]) for i in range(size)] for j in range(count))
     return [tuple(x // gcd(*vector) for x in vector) for vector in vectors]
 
 
-def _generators(normals: list[Vector], size: int) -> tuple[list[Vector], list[Vector]] | None:
+def _generators(normals: list[_Vector], size: int) -> tuple[list[_Vector], list[_Vector]] | None:
     """Return the lines and rays that span a cone, unless there are too many."""
     lines, rays = _kernel(normals, size), set()
     if (tight := size - len(lines) - 1) >= 0:
@@ -120,14 +120,14 @@ def _generators(normals: list[Vector], size: int) -> tuple[list[Vector], list[Ve
     return (lines, sorted(rays)) if len(lines) + len(rays) <= _MOST_GENERATORS else None
 
 
-def _without(indices: Vector, index: int) -> Vector:
+def _without(indices: _Vector, index: int) -> _Vector:
     return tuple(i for i in indices if i != index)
 
 
 def _not_copositive(
-    matrix: Matrix, lines: list[Vector], rays: list[Vector], is_weak: bool, budget: Budget
+    matrix: FormMatrix, lines: list[_Vector], rays: list[_Vector], is_weak: bool, budget: Budget
 ) -> SignFormula:
-    def paired(u: Vector, v: Vector) -> fmpq_mpoly:
+    def paired(u: _Vector, v: _Vector) -> fmpq_mpoly:
         terms = (a * b * matrix[i][j] for i, a in enumerate(u) for j, b in enumerate(v))
         return sum(terms, 0 * matrix[0][0])
 

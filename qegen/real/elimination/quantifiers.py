@@ -10,7 +10,7 @@ from qegen.algebra.ring import Ring
 from qegen.real.elimination.case_tree import CaseTree
 from qegen.real.elimination.fourier_motzkin import effort, exists_by_bounds, feasible
 from qegen.real.elimination.postponing import Postponer
-from qegen.real.elimination.structure import in_powers
+from qegen.real.elimination.structure import plane_charts, with_lower_powers
 from qegen.real.elimination.sturm import exists_by_roots
 from qegen.real.elimination.vertices import at_corners
 from qegen.real.facts import KnownSigns, sign_table
@@ -53,7 +53,7 @@ class Eliminator:
         variables &= formula_variables(formula)
         if not variables:
             return self._tree.settle(formula)
-        if len(variables) == 2 and (charts := _charts(variables, formula)):
+        if len(variables) == 2 and (charts := plane_charts(variables, formula)):
             return self._any_case(variables, charts, facts)
         if isinstance(formula, Or):
             return self._any_case(variables, formula.parts, facts)
@@ -84,7 +84,9 @@ class Eliminator:
             return self._postponer.attempt(min(variables), formula, outright)
         if corners := at_corners(variables, formula, facts):
             return self._any_case(variables, corners, facts)
-        if len(variables) == 1 and (lower := in_powers(variables, formula, _LEAST_LOWERED_DEGREE)):
+        if len(variables) == 1 and (
+            lower := with_lower_powers(variables, formula, _LEAST_LOWERED_DEGREE)
+        ):
             lower = simplify(lower, facts)
             # Bounds that differ on the two sides of 0 would double the cases.
             if _uses(variables, lower) <= 1 + _uses(variables, formula):
@@ -166,7 +168,7 @@ def _uses(variables: Variables, formula: SignFormula) -> int:
 
 def _somewhere(formula: SignFormula) -> bool:
     """Decide a formula in one variable with no parameters, by isolating the roots."""
-    polynomials = tuple(dict.fromkeys(leaf.subject for leaf in logic.atoms(formula)))
+    polynomials = tuple(logic.subjects_of(formula))
     rows = (dict(zip(polynomials, row, strict=True)) for row in sign_table(polynomials))
     return any(logic.truth(formula, row.__getitem__) for row in rows)
 
@@ -188,17 +190,3 @@ def _by_factors(variables: Variables, leaf: SignAtom) -> SignFormula:
         return logic.any_of([case(NONZERO, leaf.signs), 0 in leaf.signs and Atom(first, ZERO)])
     zero, mirrored = leaf.signs & ZERO, logic.scaled(leaf.signs, -1)
     return logic.any_of([case(POSITIVE | zero, leaf.signs), case(NEGATIVE | zero, mirrored)])
-
-
-def _charts(variables: Variables, formula: SignFormula) -> list[SignFormula]:
-    """For nonlinear forms in x and y, return the formula at y = 1, y = -1 and y = 0."""
-    x, y = sorted(variables)
-    degrees = {a: {m[x] + m[y] for m in a.subject.value.monoms()} for a in logic.atoms(formula)}
-    if any(len(found) > 1 for found in degrees.values()) or max(map(max, degrees.values())) < 2:
-        return []
-    even = all(max(d) % 2 == 0 or leaf.signs in (ZERO, NONZERO) for leaf, d in degrees.items())
-
-    def chart(value: int) -> SignFormula:
-        return logic.map_subjects(formula, lambda p: frozen(p.value.subs({y: value})))
-
-    return [chart(value) for value in ((1, 0) if even else (1, -1, 0))]

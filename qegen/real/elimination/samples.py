@@ -24,7 +24,7 @@ from qegen.real.facts import roots_of
 from qegen.real.frozen import FrozenPolynomial, frozen
 from qegen.support.budget import Budget
 
-Interval = tuple[fmpq, fmpq]
+_Interval = tuple[fmpq, fmpq]
 
 _FIRST_BITS = 32
 
@@ -115,7 +115,7 @@ class Fibre:
                 slope = tuple(map(frozen, dense.derivative([c.value for c in f])))
                 self.squarefree = base.minors.quotient(f, base.common_divisor(f, slope))
 
-    def _intervals(self, bits: int) -> list[Interval]:
+    def _intervals(self, bits: int) -> list[_Interval]:
         """Return an interval around each root, in order, that is about 2^-bits long or less."""
         if self.is_rational:
             return self._around(roots_of(self.polynomial), bits)
@@ -136,7 +136,7 @@ class Fibre:
                 break
         return found
 
-    def _around(self, roots: list[Algebraic], bits: int) -> list[Interval]:
+    def _around(self, roots: list[Algebraic], bits: int) -> list[_Interval]:
         self.base.budget.charge(sum(20 + (x.degree - 1) * (30 + bits**2 // 200) for x in roots))
         ends = (root.enclosure(Fraction(1, 2**bits)) for root in roots)
         return [(to_fmpq(low), to_fmpq(high)) for low, high in ends]
@@ -150,7 +150,7 @@ class Extension(Sample):
         self.base, self.variable, self.rationals = base, variable, base.rationals
         self.coordinates, self.variables = (*base.coordinates, self), base.variables | {variable}
 
-    def interval(self, bits: int) -> Interval:
+    def interval(self, bits: int) -> _Interval:
         return self.rationals[self.variable], self.rationals[self.variable]
 
     def sign(self, polynomial: FrozenPolynomial) -> int:
@@ -172,7 +172,7 @@ class RootSample(Extension):
         if fibre.is_rational and len(fibre.squarefree) == 2:
             self.fixed(self.interval(_FIRST_BITS)[0])
 
-    def interval(self, bits: int) -> Interval:
+    def interval(self, bits: int) -> _Interval:
         return self.fibre.intervals(bits)[self.index]
 
     def sign(self, polynomial: FrozenPolynomial) -> int:
@@ -218,7 +218,7 @@ class RootSample(Extension):
         return not self.fibre.is_rational, len(self.fibre.squarefree), self.fibre.polynomial.degree
 
 
-def _meet(first: Interval, second: Interval) -> bool:
+def _meet(first: _Interval, second: _Interval) -> bool:
     return first[0] <= second[1] and second[0] <= first[1]
 
 
@@ -255,7 +255,7 @@ def sections(
     return found
 
 
-def between(
+def sample_between(
     base: Sample, variable: int, below: StackSection | None, above: StackSection | None
 ) -> Sample:
     """Return a point with a simple rational coordinate between two sections, or beyond one."""

@@ -86,13 +86,12 @@ class StepwiseEliminator(Eliminator):
     ) -> list[SignFormula]:
         if corners := at_corners(variables, formula, facts):
             return corners
-        subjects = (leaf.subject for leaf in logic.atoms(formula))
-        if all(max(structure.degrees_in(p, variables)) < 2 for p in subjects):
+        if all(max(structure.degrees_in(p, variables)) < 2 for p in logic.subjects_of(formula)):
             return []
         in_cone = structure.off_the_sphere(variables, formula) or formula
         if (found := self._by_minors(variables, in_cone, facts)) is not None:
             return [found]
-        if (lowered := structure.in_powers(variables, formula, 2)) is not None:
+        if (lowered := structure.with_lower_powers(variables, formula, 2)) is not None:
             return [lowered]
         return structure.scaled_charts(variables, in_cone) if len(variables) > 1 else []
 

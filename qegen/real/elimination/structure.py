@@ -39,12 +39,14 @@ def degrees_in(polynomial: FrozenPolynomial, variables: Variables) -> set[int]:
     return {int(sum(powers[v] for v in variables)) for powers in polynomial.value.monoms()}
 
 
-def in_powers(variables: Variables, formula: SignFormula, least_degree: int) -> SignFormula | None:
+def with_lower_powers(
+    variables: Variables, formula: SignFormula, least_degree: int
+) -> SignFormula | None:
     """Let a variable of at least this degree stand for a power of itself, if only that occurs.
 
     Linear bounds do not stand in the way of a square: they are read at both of its roots.
     """
-    subjects = list(dict.fromkeys(leaf.subject for leaf in logic.atoms(formula)))
+    subjects = logic.subjects_of(formula)
     for v in sorted(variables):
         degree = max(p.degrees[v] for p in subjects)
         if degree < least_degree:
@@ -116,11 +118,23 @@ def scaled_charts(variables: Variables, formula: SignFormula) -> list[SignFormul
     is_open = len(weak) < 2 and all(
         x.signs != ZERO and x.subject.degree == len(x.subject.value) == 1 for x in weak
     )
+    return _at_values(formula, chosen, (1, -1) if is_open else (1, -1, 0))
 
+
+def plane_charts(variables: Variables, formula: SignFormula) -> list[SignFormula]:
+    """For nonlinear forms in x and y, return the formula at y = 1, y = -1 and y = 0."""
+    degrees = {leaf: degrees_in(leaf.subject, variables) for leaf in logic.atoms(formula)}
+    if any(len(found) > 1 for found in degrees.values()) or max(map(max, degrees.values())) < 2:
+        return []
+    even = all(max(d) % 2 == 0 or leaf.signs in (ZERO, NONZERO) for leaf, d in degrees.items())
+    return _at_values(formula, max(variables), (1, 0) if even else (1, -1, 0))
+
+
+def _at_values(formula: SignFormula, variable: int, values: Iterable[int]) -> list[SignFormula]:
     def chart(value: int) -> SignFormula:
-        return logic.map_subjects(formula, lambda p: frozen(p.value.subs({chosen: value})))
+        return logic.map_subjects(formula, lambda p: frozen(p.value.subs({variable: value})))
 
-    return [chart(value) for value in ((1, -1) if is_open else (1, -1, 0))]
+    return [chart(value) for value in values]
 
 
 def up_to_symmetry(

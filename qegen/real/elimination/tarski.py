@@ -24,7 +24,7 @@ from qegen.support.budget import Budget
 
 # A polynomial in the quantified variable, by its coefficients, the constant first.
 Coefficients = tuple[FrozenPolynomial, ...]
-Vector = tuple[int, ...]
+_Vector = tuple[int, ...]
 
 
 class Minors:
@@ -95,8 +95,8 @@ class RootsOnBranch:
 
         The infinitesimal may be added to f or to the subjects. If to f, no subject may be zero.
         """
-        vectors: list[Vector] = [()] if self.count else []
-        powers: list[Vector] = [()]
+        vectors: list[_Vector] = [()] if self.count else []
+        powers: list[_Vector] = [()]
         for condition in conditions:
             if not any(_meets(vector, conditions) for vector in vectors):
                 return False
@@ -133,19 +133,19 @@ def _half(number: int) -> int:
     return number // 2
 
 
-def _factors(power: Vector, conditions: Sequence[Atom[Coefficients]]) -> tuple[Coefficients, ...]:
+def _factors(power: _Vector, conditions: Sequence[Atom[Coefficients]]) -> tuple[Coefficients, ...]:
     return tuple(c.subject for k, c in zip(power, conditions, strict=False) for _ in range(k))
 
 
-def _meets(vector: Vector, conditions: Sequence[Atom[Coefficients]]) -> bool:
+def _meets(vector: _Vector, conditions: Sequence[Atom[Coefficients]]) -> bool:
     return all(sign in c.signs for sign, c in zip(vector, conditions, strict=False))
 
 
-def _matrix(powers: list[Vector], vectors: list[Vector]) -> fmpq_mat:
+def _matrix(powers: list[_Vector], vectors: list[_Vector]) -> fmpq_mat:
     return fmpq_mat([[prod(map(pow, vector, power)) for vector in vectors] for power in powers])
 
 
-def _independent(powers: list[Vector], vectors: list[Vector]) -> list[Vector]:
+def _independent(powers: list[_Vector], vectors: list[_Vector]) -> list[_Vector]:
     """Return the first products whose queries tell the vectors apart."""
     echelon, rank = _matrix(powers, vectors).transpose().rref()
     return [powers[next(j for j, c in enumerate(row) if c)] for row in echelon.tolist()[:rank]]
