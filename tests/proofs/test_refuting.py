@@ -110,3 +110,7 @@ def test_the_same_goal_gets_the_same_proof():
 def test_a_deadline_that_has_passed_ends_the_search():
     with pytest.raises(Unfinished):
         refute(goal_of(*TRUE[0]), Deadline(1e-9))
+
+
+def test_numbers_too_large_for_floats_leave_the_exact_methods():
+    assert checked_proof(goal_of("a^2 + b^2 + 10^400 c^2 >= ab + 10^200 bc", ""))

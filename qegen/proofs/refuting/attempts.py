@@ -12,6 +12,8 @@ from itertools import chain, count, repeat
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
+from numpy import errstate
+from numpy.linalg import LinAlgError
 
 from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO, Signs
 from qegen.algebra.multivariate import coefficients_in
@@ -60,18 +62,21 @@ class SearchPass:
 
     @contextmanager
     def spending(self, units: int) -> Iterator[None]:
-        """Leave the block once it has used so many units, or when the verifier refuses a step."""
+        """Leave the block once it has used so many units, or the verifier or floats fail it."""
         saved = max(0, self.left - units)
         self.left -= saved
         try:
-            with suppress(OutOfBudget, Rejected):
+            with (
+                suppress(OutOfBudget, Rejected, OverflowError, LinAlgError),
+                errstate(all="ignore"),
+            ):
                 yield
         finally:
             self.left += saved
 
     @contextmanager
-    def _verifying(self) -> Iterator[None]:
-        """Let the verifier spend what is left. It too refuses work before it is done."""
+    def metering(self) -> Iterator[None]:
+        """Pay for what `verifier.work` counts. It too refuses work before it is done."""
         self.charge(200)
         with work.counted() as meter:
             meter.used = start = max(0, work.MOST_WORK - self.left)
@@ -81,7 +86,7 @@ class SearchPass:
                 self.left -= meter.used - start if meter.used <= work.MOST_WORK else self.left // 2
 
     def accepts(self, goal: Goal, steps: list[Step]) -> bool:
-        with suppress(Rejected), self._verifying():
+        with suppress(Rejected), self.metering():
             check_proof(goal, steps)
             return True
         return False
@@ -107,7 +112,7 @@ class SearchPass:
         if self._depth >= _DEEPEST:
             return None
         before, proofs = self.left, []
-        with self._verifying():
+        with self.metering():
             goals = apply_step(goal, step)
         units = before - self.left
         self._depth += 1

@@ -39,18 +39,20 @@ class ConeSearch:
         self._search, self._solve, self._finish, self._may_cut = search, solve, finish, may_cut
 
     def by_one_substitution(self, goal: Goal) -> Refutation | None:
-        basis, others = _linear_basis(goal)
+        basis, others = _linear_basis(self._search, goal)
         steps = [] if others else _coordinates(goal, basis)
         return self._search.through(goal, steps, attempts.give_up)
 
     def in_order(self, goal: Goal) -> Refutation | None:
-        if step := next_order(goal):
+        with self._search.metering():
+            step = next_order(goal)
+        if step:
             return self._search.through(goal, [step], self.in_order)
         return self._in_coordinates(goal)
 
     def _in_coordinates(self, goal: Goal) -> Refutation | None:
         through = partial(self._search.through, goal, method=self._in_coordinates)
-        basis, others = _linear_basis(goal)
+        basis, others = _linear_basis(self._search, goal)
         if any(goal.signs(p) == {0} for p in basis):
             return self._solve(goal)
         if others and not attempts.is_homogeneous(goal):
@@ -91,7 +93,9 @@ class ConeSearch:
             if max(direction(fact.signs) * c for c in fact.polynomial.coeffs()) < 0:
                 return self._on_faces(goal, fact.polynomial)
         form = -direction(broken[0].signs) * broken[0].polynomial
-        self._search.charge(4 * len(form) * len(corners) ** 2)
+        self._search.charge(
+            (4 * len(form) + int(form.total_degree()) ** 3 // 200) * len(corners) ** 2
+        )
         ray = _zero_on_edge(form, list(corners)) or (
             depth < 3 and _zero_inside(form, list(corners))
         )
@@ -115,14 +119,17 @@ class ConeSearch:
         return self._search.through(goal, steps, self._solve) if steps else None
 
 
-def _linear_basis(goal: Goal) -> tuple[list[fmpq_mpoly], list[fmpq_mpoly]]:
+def _linear_basis(search: SearchPass, goal: Goal) -> tuple[list[fmpq_mpoly], list[fmpq_mpoly]]:
     """Return independent linear facts, as polynomials >= 0, and the others that are not implied."""
     names = attempts.active_names(goal)
     facts = [x for x in attempts.inequalities_of(goal) if x is not goal.claim and not x.divisors]
     forms = [direction(x.signs) * x.polynomial for x in facts if x.polynomial.total_degree() == 1]
     forms = [p for p in forms if set(attempts.names_in(goal, p)) <= set(names)]
-    one = goal.ring.constant(1)
-    for form in forms[::-1]:
+    one, cost = goal.ring.constant(1), 5 * (len(forms) + 2) * len(goal.variables)
+    search.charge(cost)
+    is_simplicial = fmpq_mat([_row(goal, p)[:-1] for p in forms] or [[fmpq()]]).rank() == len(forms)
+    for form in () if is_simplicial else forms[::-1]:
+        search.charge(cost)
         rest = [p for p in forms if p is not form]
         rows = zip(*(_row(goal, p) for p in (one, *rest, form)), strict=True)
         tableau = fmpq_mat([[-x for x in row] if row[-1] < 0 else row for row in rows])
@@ -135,7 +142,8 @@ def _linear_basis(goal: Goal) -> tuple[list[fmpq_mpoly], list[fmpq_mpoly]]:
 
 def _row(goal: Goal, form: fmpq_mpoly) -> list[fmpq]:
     """Return the coefficients of a linear polynomial, with the constant last."""
-    return [form[x.monomial(0)] for x in (*goal.ring.gens(), goal.ring.constant(1))]
+    slopes = (form.derivative(name).leading_coefficient() for name in goal.variables)
+    return [*slopes, form[(0,) * len(goal.variables)]]
 
 
 def _pivots(matrix: fmpq_mat) -> list[int]:

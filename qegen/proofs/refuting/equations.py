@@ -7,7 +7,6 @@ from math import prod
 
 from flint import fmpq_mpoly
 
-from qegen.algebra import checked
 from qegen.algebra.formula import NONZERO, ZERO
 from qegen.algebra.multivariate import coefficients_in, degree_in
 from qegen.proofs.refuting import attempts
@@ -22,6 +21,7 @@ from qegen.proofs.refuting.attempts import (
 )
 from qegen.proofs.refuting.means import by_weights
 from qegen.proofs.refuting.radicals import RootRemoval, roots_of
+from qegen.verifier import work
 from qegen.verifier.goals import Goal
 
 
@@ -38,7 +38,7 @@ def forced_steps(goal: Goal) -> list[Step]:
         )
         if is_spare or attempts.is_bound(fact):
             return attempts.solving_for(goal, equation, names[-1])
-        factors = checked.factorisation(equation)[1]
+        factors = work.factors(equation)[1]
         if sum(k for _, k in factors) > 1:
             factor = min((f for f, _ in factors), key=len)
             if goal.signs(factor) == ZERO:

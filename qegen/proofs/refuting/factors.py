@@ -1,9 +1,9 @@
 """Steps that cancel the factors of a fact whose signs are known."""
 
-from qegen.algebra import checked
 from qegen.algebra.formula import NONZERO, ZERO
 from qegen.proofs.refuting import attempts
 from qegen.proofs.refuting.attempts import Step
+from qegen.verifier import work
 from qegen.verifier.goals import Fact, Goal, power_signs
 
 
@@ -19,7 +19,7 @@ def _known_factors(goal: Goal, fact: Fact) -> list[str]:
     """A factor that may be 0 can only go from a fact that excludes 0."""
     if fact.polynomial.total_degree() < 2:
         return []
-    factors, texts = checked.factorisation(fact.polynomial)[1], []
+    factors, texts = work.factors(fact.polynomial)[1], []
     if len(factors) == 1 and factors[0][1] == 1:
         return []
     for factor, power in factors:

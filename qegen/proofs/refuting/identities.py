@@ -53,7 +53,8 @@ class IdentitySearch:
 
     def by_simple_squares(self) -> Refutation | None:
         has_squares = any(len(block.basis) > 1 for block in self._blocks)
-        moves = list(islice(symmetries_of(self._goal), _MOST_SYMMETRIES)) if has_squares else []
+        with self._search.metering():
+            moves = list(islice(symmetries_of(self._goal), _MOST_SYMMETRIES)) if has_squares else []
         moves = moves if len(moves) < _MOST_SYMMETRIES else []
         images = [
             [self._graded(self._goal.variable(move.get(x, x))) for x in self._ring.names()]

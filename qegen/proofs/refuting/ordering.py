@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_mpoly
 
 from qegen.proofs.refuting.attempts import Step, active_names, main_fact
 from qegen.symmetric.orderings import carrying_first
+from qegen.verifier import work
 from qegen.verifier.goals import Fact, Goal
 
 # The image of each variable that moves: a name, perhaps after a minus sign.
@@ -50,6 +51,7 @@ def _order(moves: Sequence[Move], least: fmpq_mpoly | int) -> Step:
 
 
 def _keeps(goal: Goal, move: Move) -> bool:
+    work.charge(20 + len(goal.variables) ** 2)
     texts = (move.get(name, name) for name in goal.variables)
     images = [-goal.variable(x[1:]) if x.startswith("-") else goal.variable(x) for x in texts]
 

@@ -52,7 +52,10 @@ def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
     search.charge(500 + 30 * sum(map(len, goal.polynomials())))
     if not goal.choices and (not goal.all_facts or _has_simple_point(goal)):
         return None
-    if steps := cancelling(goal) or equations.forced_steps(goal) or settling_divisor(search, goal):
+    steps = []
+    with search.spending(search.left // 4), search.metering():
+        steps = cancelling(goal) or equations.forced_steps(goal)
+    if steps := steps or settling_divisor(search, goal):
         return search.through(goal, steps, solve)
     best, spent = None, 0
     for share, method in _methods(search, goal):
@@ -83,6 +86,10 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
     def gram(goal: Goal, extra_degree: int = 0) -> Refutation | None:
         return IdentitySearch(search, goal, extra_degree).by_gram_matrix()
 
+    def with_equal_variables(goal: Goal) -> Refutation | None:
+        search.charge(len(goal.variables) ** 4 // 10)
+        return search.through(goal, steps, solve) if (steps := making_equal(goal)) else None
+
     yield 0.2 if goal.choices else 1, simple
     if goal.choices:
         yield 1, after([{"step": "alternatives", "index": 0}])
@@ -93,8 +100,7 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
         cones = ConeSearch(search, solve, simple)
         yield 0.1, cones.by_one_substitution
         yield 0.4, cones.in_order
-    if steps := making_equal(goal):
-        yield 0.5, after(steps)
+    yield 0.5, with_equal_variables
     yield 0.4, gram
     yield 0.9, partial(by_cells, search, solve)
     yield 0.4, partial(gram, extra_degree=1)
