@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 
 from flint import fmpq_mpoly
 
@@ -57,14 +57,7 @@ class OpenExpander(SymmetricExpander, AuxiliaryExpander):
             raise tree.place.error(
                 "a sum over several indices must have polynomial terms", NeedsOneN
             )
-        return term._replace(
-            defined=tuple(x for x in term.defined if not self._always(x.subject, x.signs))
-        )
-
-    def _always(self, polynomial: fmpq_mpoly, signs: frozenset[int]) -> bool:
-        """Whether it is in n alone, and has one of these signs at every n."""
-        ring = self.arithmetic.ring
-        return names_in(polynomial) == {"n"} and ring.signs_at_integers(polynomial, "n", 1) <= signs
+        return term
 
     def _under(self, polynomials: Iterable[fmpq_mpoly]) -> set[str]:
         return set[str]().union(*(self.names_under(x) for p in polynomials for x in names_in(p)))
@@ -206,7 +199,7 @@ class OpenExpander(SymmetricExpander, AuxiliaryExpander):
         return arithmetic.multiply([self._total("product", self.lowered(each), base), once])
 
     def _is_positive(self, value: FactoredQuotient) -> bool:
-        """Whether it is in n alone, and positive from n = 2 on."""
-        signed = self.signed(value)
+        """Whether it is in n alone, and positive at every n, but that it may be 0 at n = 1."""
+        signs = partial(self.arithmetic.ring.signs_at_integers, self.signed(value), "n")
         is_in_n = all(names_in(x) & self.places.keys() <= {"n"} for x in self._parts(value))
-        return is_in_n and self.arithmetic.ring.signs_at_integers(signed, "n", 2) == {1}
+        return is_in_n and signs(2) == {1} and -1 not in signs(1)

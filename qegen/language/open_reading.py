@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
+from flint import fmpq_mpoly
+
+from qegen.algebra.formula import Atom
 from qegen.algebra.rationals import to_fraction
 from qegen.algebra.ring import Ring
 from qegen.language.claims import equation_warning, identical_warning
@@ -21,7 +25,7 @@ from qegen.language.syntax import ast
 from qegen.language.syntax.indices import resolve_for_each, resolve_subscripts
 from qegen.language.syntax.names import word_notes
 from qegen.language.syntax.second_readings import reach_warnings, split_warnings
-from qegen.language.translation import Translation, moved_term
+from qegen.language.translation import Translation, moved_term, names_in
 from qegen.language.variables import assign_roles, free_parameter_error
 from qegen.support.errors import InputError
 from qegen.support.verdicts import Domain
@@ -91,10 +95,26 @@ def _read(
         on_each=tuple(each),
         condition_texts=tuple(dict.fromkeys(tree.text for tree in trees)),
         remarks=tuple(dict.fromkeys((*word_notes(parameters, named), *notes))),
-        undefined=undefined_note(translation, has_even_root=any(x.kind == "root" for x in totals)),
+        undefined=_undefined(translation, totals),
         domain="nonneg" if interval.low and interval.low.value == 0 else domain,
         _is_form_at=partial(_is_form_at, source, given, named),
     )
+
+
+def _undefined(translation: Translation, totals: Sequence[Total]) -> tuple[str, ...]:
+    """Say nothing of a requirement that every whole n meets.
+
+    It must stay among the facts all the same, since the engine takes n as a real number.
+    """
+
+    def can_fail(fact: Atom[fmpq_mpoly]) -> bool:
+        if names_in(fact.subject) != {"n"}:
+            return True
+        return not translation.ring.signs_at_integers(fact.subject, "n", 1) <= fact.signs
+
+    terms = tuple(x._replace(defined=tuple(filter(can_fail, x.defined))) for x in translation.terms)
+    has_even_root = any(x.kind == "root" for x in totals)
+    return undefined_note(replace(translation, terms=terms), has_even_root=has_even_root)
 
 
 def _for_each(

@@ -60,13 +60,14 @@ def _decided(
     grace = 0 if stops_at_failure else math.inf
     if form is None:
         return _noting(search.run(grace), search.without_points)
-    if form.condition_texts and form.interval.holds(0) and any(map(form.spares_origin, form.links)):
+    is_restricted = bool(form.condition_texts or form.undefined)
+    if is_restricted and form.interval.holds(0) and any(map(form.spares_origin, form.links)):
         # Where the origin is the only point it is asked after all, which the routes do not know.
         brief = Deadline((deadline.timeout or DEFAULT_SECONDS) * _SHARE_OF_A_LESSER_QUESTION)
         others = _RangeSearch(_denying(form, ">"), values, None, brief, only_last=True).run()
         search.findings.distrusted = complement(values, others.fails_for)
     outcome, empty = search.run(grace), search.without_points
-    is_evident = not (form.condition_texts or form.undefined) or values.first in search.with_points
+    is_evident = not is_restricted or values.first in search.with_points
     if is_evident or not outcome.holds_for or (stops_at_failure and outcome.fails_for):
         return _noting(outcome, empty)
     has_point = bool(outcome.fails_for or search.with_points)

@@ -83,7 +83,8 @@ def _patterns(case: PowerProblem) -> list[Pattern] | None:
     """Return patterns that reach a point if there is one, smallest first. None: too many values."""
     problem = SymmetricSystem(COUNTABLE, case.nonneg, _with_tangents(case))
     # A bound on one side saves a value, unless the point could then be moved to the origin.
-    keeps_origin = case.interval.holds(0) and may_hold_at_origin(case)
+    unrooted = replace(case, problem=RootSystem(problem.system))
+    keeps_origin = case.interval.holds(0) and may_hold_at_origin(unrooted)
     has_end = any(case.extremes) or any(case.interval) and not keeps_origin
     values = distinct_values(problem, has_end=has_end)
     last = case.values.last

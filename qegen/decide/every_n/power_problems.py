@@ -219,14 +219,16 @@ class _Renaming:
 
 def _pieces(problem: RootSystem, exact: bool) -> Iterator[RootSystem]:
     """Split `abs`, `min` and `max` into cases. Unless `exact`, leave out `!=` and what tells the
-    cases apart, since each further condition can cost one more distinct value.
+    cases apart, since each further condition can cost one more distinct value. With roots all
+    stays, since it may be what keeps them defined.
     """
     count = len(problem.system.conditions)
+    exact = exact or any(x.kind == "root" for x in problem.definitions)
     if problem.has_pieces:
         for case in problem.pieces():
             conditions = case.system.conditions
             yield from _pieces(case if exact else case.having(conditions[:count]), exact)
-    elif exact or problem.definitions:
+    elif exact:
         yield problem
     else:
         yield problem.having(c for c in problem.system.conditions if c.signs != NONZERO)
