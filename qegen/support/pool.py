@@ -38,6 +38,12 @@ _ORDERED_STRETCH = 16384
 _in_pool = False
 
 
+def keep_to_one_core() -> None:
+    """In a worker, let each pool have a single worker of its own."""
+    global _in_pool
+    _in_pool = True
+
+
 def cores() -> int:
     if _in_pool:
         return 1
@@ -132,8 +138,7 @@ class Pool:
 
 
 def _each(function: Callable[[A], T], items: Iterable[A]) -> Iterator[T | Unfinished]:
-    global _in_pool
-    _in_pool = True
+    keep_to_one_core()
     yield from (_attempt(function, item) for item in items)
 
 

@@ -27,8 +27,10 @@ from qegen.decide.every_n.lanes import LaneJob
 from qegen.decide.outcome import Outcome, Point
 from qegen.language.normal_form import NoPoint
 from qegen.language.open_form import OpenForm
+from qegen.support import process
 from qegen.support.deadline import Deadline
 from qegen.support.errors import InputError
+from qegen.support.pool import keep_to_one_core
 
 # With no argument for all large n, so many values are still tried one by one.
 _HORIZON = 100
@@ -42,8 +44,8 @@ _MOST_RANGES_IN_THE_DARK = 12
 _LAST_SPLIT = 10**20
 # The steps of the failing progressions have at most this least common multiple.
 _LONGEST_PERIOD = 120
-_SECONDS_FOR_BLOCKS = 1.5
-_SECONDS_FOR_A_ROUTE = 4.0
+_SECONDS_FOR_BLOCKS = 1.0
+_SECONDS_FOR_A_ROUTE = 3.0
 
 
 class Scan:
@@ -66,7 +68,7 @@ class Scan:
         is_only = findings.values.first == findings.values.last
         seconds = math.inf if is_only else 4.0 ** attempts[n]
         attempts[n] += _MOST_ATTEMPTS if is_only else 1
-        work = partial(_checked, self._single, n, seconds + 1)
+        work = partial(_checked, self._single, n, seconds + 1, not is_only)
         return LaneJob(work, seconds, partial(findings.is_open, n), partial(self._take, n))
 
     def _waiting(self) -> Iterator[int]:
@@ -99,7 +101,12 @@ class Scan:
             self._findings.add_holding(n, answer.method if is_only else "checks at single n")
 
 
-def _checked(single: SingleCheck, n: int, seconds: float) -> Iterator[Outcome | InputError]:
+def _checked(
+    single: SingleCheck, n: int, seconds: float, shares: bool
+) -> Iterator[Outcome | InputError]:
+    # One of many n must not crowd out the routes, which may settle them all.
+    if shares and process.AVAILABLE:
+        keep_to_one_core()
     try:
         yield single(n, seconds)
     except InputError as error:
