@@ -25,6 +25,7 @@ from qegen.verifier.goals import Goal
 _CUTS_PER_VARIABLE = 8
 # Zeros inside a face are looked for among the points with entries up to this.
 _LARGEST_ENTRY = {3: 4, 4: 2, 5: 1, 6: 1}
+_DEEPEST_INNER_ZERO = 3
 
 # Positive weights, by the index of the variable.
 Ray = dict[int, fmpq]
@@ -93,16 +94,14 @@ class ConeSearch:
             if max(direction(fact.signs) * c for c in fact.polynomial.coeffs()) < 0:
                 return self._on_faces(goal, fact.polynomial)
         form = -direction(broken[0].signs) * broken[0].polynomial
-        self._search.charge(
-            (4 * len(form) + int(form.total_degree()) ** 3 // 200) * len(corners) ** 2
-        )
-        ray = _zero_on_edge(form, list(corners)) or (
-            depth < 3 and _zero_inside(form, list(corners))
-        )
+        places, degree = list(corners), int(form.total_degree())
+        self._search.charge((4 * len(form) + degree**3 // 200) * len(places) ** 2)
+        ray = _zero_on_edge(form, places)
+        if ray is None and depth < _DEEPEST_INNER_ZERO:
+            ray = _zero_inside(form, places)
         ray = ray or _guided_ray(form, corners)
-        middle = [
-            sum((r * corners[i][k] for i, r in ray.items()), fmpq()) for k in range(len(corners))
-        ]
+        scaled = ([r * x for x in corners[i]] for i, r in ray.items())
+        middle = [sum(axis, fmpq()) for axis in zip(*scaled, strict=True)]
         leasts = sorted(ray, key=goal.variables.__getitem__)
         step = _subdivision(goal, ray)
 

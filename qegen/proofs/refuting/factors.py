@@ -2,16 +2,20 @@
 
 from qegen.algebra.formula import NONZERO, ZERO
 from qegen.proofs.refuting import attempts
-from qegen.proofs.refuting.attempts import Step
+from qegen.proofs.refuting.attempts import SearchPass, Step
 from qegen.verifier import work
 from qegen.verifier.goals import Fact, Goal, power_signs
 
 
-def cancelling(goal: Goal) -> list[Step]:
+def cancelling(search: SearchPass, goal: Goal) -> list[Step]:
+    """Return one step, for the first fact that has such factors and is not too large to factor."""
     for fact in goal.all_facts:
-        is_plain = fact is goal.claim or not (fact.divisors or fact.signs == NONZERO)
-        if is_plain and (texts := _known_factors(goal, fact)):
-            return [{"step": "divide", "fact": attempts.name_of(goal, fact), "by": "*".join(texts)}]
+        if fact is not goal.claim and (fact.divisors or fact.signs == NONZERO):
+            continue
+        with search.spending(search.left // 4), search.metering():
+            if texts := _known_factors(goal, fact):
+                name = attempts.name_of(goal, fact)
+                return [{"step": "divide", "fact": name, "by": "*".join(texts)}]
     return []
 
 

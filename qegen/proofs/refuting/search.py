@@ -52,10 +52,9 @@ def _solve(search: SearchPass, goal: Goal) -> Refutation | None:
     search.charge(500 + 30 * sum(map(len, goal.polynomials())))
     if not goal.choices and (not goal.all_facts or _has_simple_point(goal)):
         return None
-    steps = []
-    with search.spending(search.left // 4), search.metering():
-        steps = cancelling(goal) or equations.forced_steps(goal)
-    if steps := steps or settling_divisor(search, goal):
+    with search.metering():
+        forced = equations.forced_steps(goal)
+    if steps := cancelling(search, goal) or forced or settling_divisor(search, goal):
         return search.through(goal, steps, solve)
     best, spent = None, 0
     for share, method in _methods(search, goal):
@@ -88,7 +87,9 @@ def _methods(search: SearchPass, goal: Goal) -> Iterator[tuple[float, Method]]:
 
     def with_equal_variables(goal: Goal) -> Refutation | None:
         search.charge(len(goal.variables) ** 4 // 10)
-        return search.through(goal, steps, solve) if (steps := making_equal(goal)) else None
+        with search.metering():
+            steps = making_equal(goal)
+        return search.through(goal, steps, solve) if steps else None
 
     yield 0.2 if goal.choices else 1, simple
     if goal.choices:
