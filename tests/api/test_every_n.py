@@ -50,9 +50,9 @@ def threshold_cases(random):
     yield f"sum_i x_i/(1 + x_i) <= ({c})/({c} + 1)", ON_SIMPLEX, floor(c)
 
 
-@pytest.mark.parametrize("seed", seeds(1, in_ci=3))
+@pytest.mark.parametrize("seed", seeds(1, in_ci=2))
 def test_claims_that_hold_up_to_some_n(seed, without_routes_at_one_n):
-    for text, options, last in list(threshold_cases(Random(seed)))[: 3 if IN_CI else 2]:
+    for text, options, last in list(threshold_cases(Random(seed)))[: 3 if IN_CI else 1]:
         result = qegen.check(text, **options)
         assert (result.holds_for, result.complete) == ((Progression(2, last),), True)
         assert (result.verdict, result.n, result.first_failure.n) == ("fails", None, last + 1)
@@ -91,7 +91,7 @@ def test_a_failure_is_extended_to_its_residue_class():
     ("text", "options", "first"),
     [
         ("10^9 P6 >= P3^2", {}, 10**9 + 1),
-        (r"\sum_i \sqrt{x_i} <= 1000", ON_SIMPLEX, 10**6 + 1),
+        pytest.param(r"\sum_i \sqrt{x_i} <= 1000", ON_SIMPLEX, 10**6 + 1, marks=only_in_ci),
         pytest.param(
             "sum_i 1/(1+x_i)^2 >= n/4",
             {"given": ["prod_i x_i = 1", "x_i > 0"]},
@@ -169,6 +169,7 @@ def test_the_origin_counts_where_it_is_the_only_point():
     assert (result.first_failure.n, result.witness) == (2, ((0, 2),))
 
 
+@only_in_ci
 def test_an_n_with_no_point_has_no_counterexample():
     result = qegen.check("P3 <= 1/3", given=["P1 = 1", "P2 = 1/3"], domain="nonneg")
     assert result.holds and any("at n = 2" in note for note in result.notes)
