@@ -110,6 +110,12 @@ def test_undefined_terms_roots_and_quantifiers(body, expected):
         ("forall x: exists y: y + 1/(x - x + a) > x", 0, True),
         ("exists x: forall y: (y - y + a x)^(-2) < 0", 0, True),
         ("forall x: x^(x - x + 2) >= a", 0, True),
+        ("forall x: x^(2/(x - x + 1)) >= a", 0, True),
+        ("forall x: x + 1/a^(x - x + 2) > 0", 0, True),
+        ("forall x: x + 1/(a abs(x - x + 2)) > 0", 0, True),
+        ("forall x: x^(2 + 0 sqrt(a)) >= 0", -1, "negative"),
+        ("forall x: x^(2 + 0/a) >= 0", 0, "zero"),
+        ("forall x: x^(2 + 0/a) + sqrt(4 + 0/(a - 1)) > a", 1, "zero"),
     ],
 )
 def test_a_variable_that_cancels_counts_as_written_as_in_eliminate(text, a, expected):

@@ -153,28 +153,38 @@ class TermEvaluator:
         return self._function(ast.Reciprocal(place, numeral(1, place)), [value])
 
     def _power(self, node: ast.Power, base: TermValue, written: TermValue) -> TermValue:
-        nonzero = {product: x for product, x in written.items() if x.scale or x.divisors}
-        exponent = self._rational(self.tree(nonzero, node.right.place))
+        exponent = self._rational(self.tree(_without_zeros(written), node.right.place))
         if exponent is None:
             raise node.error("not a polynomial: the exponent is not a rational constant")
+        return self._plus_zero_times(self._raised(node, base, exponent), [written])
+
+    def _raised(self, node: ast.Power, base: TermValue, exponent: Fraction) -> TermValue:
         if exponent.denominator > 1:
             return self._function(node, [base, {(): ONE.times(exponent)}])
         if exponent == 0:
-            return self._collected([((), ONE), *((k, x.times(0)) for k, x in base.items())])
+            return self._plus_zero_times({(): ONE}, [base])
         result = base = self._inverse(base, node.place) if exponent < 0 else base
         for bit in f"{abs(exponent.numerator):b}"[1:]:
             result = self._product(result, result)
             result = self._product(result, base) if bit == "1" else result
         return result
 
+    def _plus_zero_times(self, value: TermValue, others: Iterable[TermValue]) -> TermValue:
+        """Keep the variables of terms whose values are not needed, and where they are undefined."""
+        zeros = [(k, x.times(0)) for each in others for k, x in each.items() if k or x.divisors]
+        return self._collected([*value.items(), *zeros]) if zeros else value
+
     def _function(self, node: Node, operands: list[TermValue]) -> TermValue:
         """Return the node's own operation on other operands: a fraction, or else an unknown."""
-        trees = (self.tree(x, node.place) for x in operands)
-        tree = node.mapped(lambda _: next(trees))
-        if (number := self._rational(tree)) is not None:
-            return {(): ONE.times(number)}
+
+        def applied(values: Iterable[TermValue]) -> Node:
+            trees = (self.tree(x, node.place) for x in values)
+            return node.mapped(lambda _: next(trees))
+
+        if (number := self._rational(applied(map(_without_zeros, operands)))) is not None:
+            return self._plus_zero_times({(): ONE.times(number)}, operands)
         identity = [frozenset(x.items()) for x in operands] or node.contents
-        return self._unknown((type(node), *identity), tree)
+        return self._unknown((type(node), *identity), applied(operands))
 
     def _rational(self, tree: Node) -> Fraction | None:
         for node in tree.walk():
@@ -189,6 +199,11 @@ class TermEvaluator:
             self._numbers[identity] = len(self._unknowns)
             self._unknowns.append(tree)
         return {(): ONE.times(0), (self._numbers[identity],): ONE}
+
+
+def _without_zeros(value: TermValue) -> TermValue:
+    """Leave out all that `_plus_zero_times` keeps."""
+    return {product: x._replace(divisors=frozenset()) for product, x in value.items() if x.scale}
 
 
 def _power(base: Node, exponent: int) -> Node:
