@@ -145,3 +145,8 @@ class System:
         ]
         slopes.sort(key=lambda row: (row[0].total_degree(), abs(row[0].leading_coefficient())))
         return [(equation, i) for _, equation, i in slopes]
+
+
+def in_range(polynomial: fmpq_mpoly, least: int, most: int | None) -> list[SignCondition]:
+    gaps = [polynomial - least, *([] if most is None else [most - polynomial])]
+    return [Atom(gap, POSITIVE | ZERO) for gap in gaps]

@@ -62,6 +62,26 @@ def test_convexity(statement):
     assert holds(by_mixing, *statement)
 
 
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [
+        (("prod(x_i) >= -1", "P2 = n"), ("prod(x_i) >= 0", "P2 = n")),
+        (("prod(x_i) <= 1", "-1 <= x_i <= 1"), ("prod(x_i) <= 1", "-2 <= x_i <= 1")),
+        pytest.param(
+            ("sum(abs(x_i)) >= abs(P1)",), ("sum(abs(x_i)) >= abs(P1 - 1)",), marks=only_in_ci
+        ),
+        pytest.param(
+            (r"\max_i abs(x_i) <= sqrt(P2)",),
+            (r"\max_i abs(x_i) < sqrt(P2)", "P2 = 1"),
+            marks=only_in_ci,
+        ),
+    ],
+)
+def test_variables_of_both_signs(true, false):
+    assert holds(by_term_bounds, *true, domain="real")
+    assert not holds(by_term_bounds, *false, domain="real")
+
+
 def test_one_large_n():
     n = 10**6
     assert holds(by_term_bounds, "sum(x_i/(2 - x_i)) >= n/(2n - 1)", "P1 = 1", first=n, last=n)

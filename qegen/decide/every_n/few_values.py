@@ -20,13 +20,12 @@ from qegen.algebra.multivariate import coefficients_in
 from qegen.decide.every_n.power_problems import (
     PowerProblem,
     RealBlocks,
-    in_range,
     may_hold_at_origin,
     sign_in_n,
 )
 from qegen.real.root_solver import RootSolver
 from qegen.real.root_systems import RootSystem
-from qegen.real.systems import System, ring_of
+from qegen.real.systems import System, in_range, ring_of
 from qegen.symmetric.blocks import COUNTABLE, power_sums
 from qegen.symmetric.reductions import distinct_values, single_blocks
 from qegen.symmetric.system import SymmetricSystem

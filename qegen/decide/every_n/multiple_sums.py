@@ -15,10 +15,10 @@ from flint import fmpq_mpoly
 
 from qegen.algebra import checked
 from qegen.algebra.formula import NONZERO, POSITIVE, ZERO, Atom, Signs
-from qegen.decide.every_n.power_problems import PowerProblem, in_range
+from qegen.decide.every_n.power_problems import PowerProblem
 from qegen.real.root_solver import RootSolver
 from qegen.real.root_systems import RootSystem
-from qegen.real.systems import System, ring_of
+from qegen.real.systems import System, in_range, ring_of
 from qegen.symmetric.system import by_partition
 
 _MOST_INDICES = 4

@@ -7,7 +7,7 @@ from qegen.decide.every_n.answers import RouteAnswer
 from qegen.decide.every_n.few_values import find_blocks
 from qegen.decide.every_n.means import in_fewest_variables
 from qegen.decide.every_n.multiple_sums import is_empty_by_terms
-from qegen.decide.every_n.power_problems import power_problems
+from qegen.decide.every_n.power_reading import power_problems
 from qegen.language.open_form import OpenForm
 from qegen.support.deadline import Deadline
 

@@ -59,6 +59,8 @@ class SumProblem:
     denial: SignCondition
     facts: list[SignCondition]
     spare: list[int]
+    # Running facts that hold at one x_i at least, as where a maximum is attained.
+    somewhere: list[SignCondition] = field(default_factory=list)
     # The argument so far: the roots that were named, and the steps of `term_bounds`.
     steps: list[Any] = field(default_factory=list)
     _answers: dict[str, bool] = field(default_factory=dict)

@@ -131,7 +131,8 @@ def taken(problem: SumProblem, step: BoundStep) -> bool:
 
 
 def is_refuted(problem: SumProblem) -> bool:
-    return problem.excludes(whole=True)
+    cases = [[], *([fact] for fact in problem.somewhere)]
+    return any(problem.excludes(*case, whole=True) for case in cases)
 
 
 def with_signs(problem: SumProblem, *, narrowing: bool) -> SumProblem:
@@ -176,7 +177,7 @@ def _narrow(problem: SumProblem) -> None:
             with suppress(ZeroDivisionError):
                 levels.append(problem.at(term, end))
         gaps = [(Summand({k: one}) + Summand({None: -c})).cleared() for c in (*levels, one * 0)]
-        narrows = k in conditioned or term == x
+        narrows = k in conditioned or term == x or bool(problem.somewhere)
         for way in () if is_product else (1, -1):
             steps = (
                 TermBound(s * way, relation, narrows) for s in gaps for relation in (">", ">=")
