@@ -40,6 +40,7 @@ SHARP = [
     ("c abs(P1) <= sqrt(n)", ["P2 = 1"]),
     ("c P3^2 <= (n - 2)^2/(n(n - 1))", STANDARD),
     (f"c {LARGEST} <= sqrt((n - 1)/n)", STANDARD),
+    (f"{LARGEST} - M1 <= sqrt(n - 1) sqrt(M2 - M1^2)/c", []),
     (f"M2 - M1^2 >= c ({LARGEST} - {LEAST})^2/(2n)", []),
     ("(P3/n)^(1/3) >= c (P2/n)^(1/2)", ORTHANT),
     ("P1^2 > c P2", ["x_i > 0"]),

@@ -82,6 +82,17 @@ def test_variables_of_both_signs(true, false):
     assert not holds(by_term_bounds, *false, domain="real")
 
 
+def test_the_geometric_mean_lies_below_the_greatest_variable():
+    assert holds(by_term_bounds, r"(prod(x_i))^(1/n) <= \max_i x_i", POSITIVE)
+    assert not holds(by_term_bounds, r"(prod(x_i))^(1/n) < \max_i x_i", POSITIVE)
+
+
+@only_in_ci
+def test_a_claim_about_an_extreme_follows_from_conditions_on_sums():
+    statement = r"\max_i x_i >= 2", "P1 >= n", "P2 >= n^2"
+    assert holds(by_term_bounds, *statement, first=4, domain="real")
+
+
 def test_one_large_n():
     n = 10**6
     assert holds(by_term_bounds, "sum(x_i/(2 - x_i)) >= n/(2n - 1)", "P1 = 1", first=n, last=n)

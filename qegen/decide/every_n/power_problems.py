@@ -168,7 +168,7 @@ def _without_root(case: PowerProblem) -> list[PowerProblem]:
         if len(users) != 1 or variable in inner:
             continue
         rest, *slopes = coefficients_in(users[0].subject, variable)
-        if len(slopes) > 1 or not (way := sign_in_n(case, slopes[0])):
+        if len(slopes) > 1 or not (way := _sign_of_weight(case, slopes[0])):
             continue
         # A root in n alone is less trouble than a last power sum that ceases to be linear.
         if term_degrees(above * below) <= {0} and case.largest_sum - 1 in variables_of([rest]):
@@ -182,6 +182,16 @@ def _without_root(case: PowerProblem) -> list[PowerProblem]:
         kept = case.system.without(users[0].subject).conditions
         return [case.having([*kept, *part]) for part in parts]
     return []
+
+
+def _sign_of_weight(case: PowerProblem, weight: fmpq_mpoly) -> int:
+    """Return the sign that it has unless it is 0, if it is in n alone, as n sqrt(n - 1) is."""
+    for x in case.problem.definitions:
+        quotient, remainder = divmod(weight, case.system.ring.gen(x.variable))
+        is_in_n = all(term_degrees(p) <= {0} for p in x.polynomials)
+        if x.root_index % 2 == 0 and is_in_n and remainder.is_zero():
+            weight = quotient
+    return sign_in_n(case, weight)
 
 
 def _in_powers(case: PowerProblem) -> PowerProblem:

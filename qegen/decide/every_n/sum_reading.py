@@ -6,6 +6,7 @@ from flint import fmpq_mpoly
 
 from qegen.algebra.checked import composed, times
 from qegen.algebra.formula import Atom, atom, scaled
+from qegen.algebra.multivariate import variables_of
 from qegen.algebra.progressions import Progression
 from qegen.algebra.rational_functions import RationalFunction
 from qegen.algebra.ring import Ring
@@ -96,6 +97,8 @@ def _with_totals(
     cases = list(_by_pieces(problem))
     for root in roots:
         cases = [signed for case in cases for signed in _by_sign(case, *root)]
+    for case in cases:
+        any(_raise_claim(case, term, root) for term, root, _ in roots)
     return cases
 
 
@@ -140,3 +143,20 @@ def _by_sign(
         if relation == ">":
             case.assume(compared(term - power, "="))
         yield case
+
+
+def _raise_claim(problem: SumProblem, term: RationalFunction, root: RationalFunction) -> bool:
+    """Where the claim compares an n-th root with c and holds no sum, compare its term with c^n."""
+    denial = problem.denial
+    slope = problem.quotient(denial.subject.derivative(*variables_of([root.numerator])))
+    has_totals = problem.under(denial.subject) & problem.totals.keys()
+    if has_totals or slope.numerator.is_zero() or not slope.numerator.is_constant():
+        return False
+    other = root - problem.quotient(denial.subject) / slope
+    if not (problem.shows(root, ">") and problem.shows(other, ">=")):
+        return False
+    power = problem.unknown()
+    problem.totals = {**problem.totals, power: SumOrProduct(True, other)}
+    problem.denial = compared((term - problem.variable(power)) * slope, denial.relation)
+    problem.assume(problem.denial)
+    return True

@@ -302,7 +302,9 @@ def _claimed(contact: Contact) -> list[Summand]:
         return []
     if whole.logarithms:
         return [whole]
-    used = problem.under(claim).intersection(problem.totals)
+    if not (used := problem.under(claim).intersection(problem.totals)):
+        # The claim is about the extremes, which the conditions tie to the sums.
+        return [summand_of(problem, fact.subject) for fact in conditions_of(problem)]
     linear = Summand({k: problem.derivative(problem.quotient(claim), k) for k in sorted(used)})
     rest = problem.quotient(claim) - linear.total(problem)
     if whole.weights and not problem.under(rest.numerator) & used:
