@@ -70,6 +70,13 @@ def test_newtons_inequalities_follow_by_rolle(k):
     assert shown(by_means_or_terms, text.format(1), [], k + 1) == [Progression(k + 1, None)]
 
 
+def test_rolle_keeps_n_as_a_parameter():
+    # Newton's constant is 5 (n - 3)/(4 (n - 4)), which is 13/10 at n = 29 and falls to 5/4.
+    assert shown(by_means_or_terms, "e4^2 >= 5/4 e3 e5", []) == [Progression(5, None)]
+    assert shown(by_means_or_terms, "e4^2 >= 13/10 e3 e5", [], 5, 29) == [Progression(5, 29)]
+    assert shown(by_means_or_terms, "e4^2 >= 13/10 e3 e5", [], 5, 30) == []
+
+
 def test_rolle_needs_as_many_variables_as_means():
     skewness = "(M3 - 3 M1 M2 + 2 M1^3)^2 <= (n - 2)^2/(n - 1) (M2 - M1^2)^3"
     assert shown(by_means_or_terms, skewness, []) == [Progression(3, None)]

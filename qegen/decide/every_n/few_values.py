@@ -82,7 +82,7 @@ def _patterns(case: PowerProblem) -> list[Pattern] | None:
     """Return patterns that reach a point if there is one, smallest first. None: too many values."""
     problem = SymmetricSystem(COUNTABLE, case.nonneg, _with_tangents(case))
     # A bound on one side saves a value, unless the point could then be moved to the origin.
-    unrooted = replace(case, problem=RootSystem(problem.system))
+    unrooted = replace(case, problem=RootSystem(case.problem.with_equations()))
     keeps_origin = case.interval.holds(0) and may_hold_at_origin(unrooted)
     has_end = any(case.extremes) or any(case.interval) and not keeps_origin
     values = distinct_values(problem, has_end=has_end)
@@ -115,7 +115,8 @@ def _with_tangents(case: PowerProblem) -> System:
     """
     system, last = case.problem.with_equations(), max(0, case.largest_sum - 1)
     users = [c for c in system.conditions if c.subject.degrees()[last] > 0]
-    if len(users) != 1 or users[0].subject.degrees()[last] != 2:
+    is_taken = system.ring.names.index("spare") in system.variables
+    if is_taken or len(users) != 1 or users[0].subject.degrees()[last] != 2:
         return system
     subject, signs = users[0].subject, users[0].signs
     lead = coefficients_in(subject, last)[-1]

@@ -2,7 +2,7 @@
 
 The derivative of the polynomial with roots x_1 to x_n has n - 1 real roots, which lie between the
 least and the greatest (Rolle) and have the same means. So whatever values E_1 to E_m take at some
-n > m, they take at n = m.
+n > m, they take at n = m. Where the coefficients depend on n, it stays as a real parameter.
 """
 
 from dataclasses import replace
@@ -10,13 +10,15 @@ from math import comb, prod
 
 from qegen.algebra import checked
 from qegen.algebra.formula import Atom, scaled
-from qegen.algebra.multivariate import coefficients_in
+from qegen.algebra.multivariate import coefficients_in, variables_of
 from qegen.algebra.progressions import Progression
 from qegen.decide.every_n.power_problems import PowerProblem, sign_in_n
-from qegen.real.systems import System
+from qegen.real.systems import System, in_range
 from qegen.symmetric.newton import elementary_from_power_sums, power_sums_from_elementary
 
 _MOST_MEANS = 20
+# With n as a parameter, more variables than this would hold up the other arguments.
+_MOST_BESIDE_N = 3
 
 
 def in_fewest_variables(case: PowerProblem) -> tuple[int, PowerProblem] | None:
@@ -25,10 +27,11 @@ def in_fewest_variables(case: PowerProblem) -> tuple[int, PowerProblem] | None:
     top = max(2, case.largest_sum)
     if not case.is_plain or case.problem.definitions or top > _MOST_MEANS:
         return None
-    if (system := _in_means(case, top)) is None:
-        return None
+    system = _in_means(case, top)
     gens, skipped = system.ring.gens(), _skipped(case, system)
     size = max(2, top - skipped)
+    if size > _MOST_BESIDE_N and system.ring.names.index("spare") in system.variables:
+        return None
     means = [x / comb(size, k + 1) for k, x in enumerate(elementary_from_power_sums(gens[:size]))]
     images = [*[system.ring.constant(1)] * skipped, *means]
     images += gens[len(images) :]
@@ -36,9 +39,13 @@ def in_fewest_variables(case: PowerProblem) -> tuple[int, PowerProblem] | None:
     return top, replace(case.having(system.conditions), values=Progression(size, size))
 
 
-def _in_means(case: PowerProblem, top: int) -> System | None:
-    """Return the system with E_k in the place of Pk, if from n = `top` on it is free of n."""
-    gens, n = case.system.ring.gens(), case.system.ring.gen("n")
+def _in_means(case: PowerProblem, top: int) -> System:
+    """Return the system from n = `top` on, with E_k in the place of Pk.
+
+    Any n that remains goes to the spare variable, since it is not the new number of variables.
+    """
+    ring = case.system.ring
+    gens, n, spare = ring.gens(), ring.gen("n"), ring.gen("spare")
     elementary = [
         prod(((n - i) / (i + 1) for i in range(k + 1)), start=gens[k]) for k in range(top)
     ]
@@ -49,9 +56,12 @@ def _in_means(case: PowerProblem, top: int) -> System | None:
         subject = checked.composed(condition.subject, images)
         part = coefficients_in(subject, "n")[-1]
         factor, remainder = divmod(subject, part)
-        if not remainder.is_zero() or not (way := sign_in_n(later, factor)):
-            return None
-        conditions.append(Atom(part, scaled(condition.signs, way)))
+        if remainder.is_zero() and (way := sign_in_n(later, factor)):
+            conditions.append(Atom(part, scaled(condition.signs, way)))
+        else:
+            moved = checked.composed(subject, [spare if x == n else x for x in gens])
+            conditions.append(Atom(moved, condition.signs))
+            conditions += in_range(spare, later.values.first, case.values.last)
     return case.system.having(conditions)
 
 
@@ -62,9 +72,11 @@ def _skipped(case: PowerProblem, system: System) -> int:
     numbers, if E_j is not 0. An open set has such a point. The conditions must not change when
     all the means are divided by E_j, whose sign is known on the orthant only.
     """
-    degrees = [{sum(key[:-1]) for key in p.monoms()} for p in system.polynomials]
+    present = [i for i in system.variables if i < case.sums]
+    degrees = [{sum(key[: case.sums]) for key in p.monoms()} for p in system.polynomials]
     is_homogeneous = all(len(x) == 1 and (case.nonneg or min(x) % 2 == 0) for x in degrees)
-    is_open = all(0 not in condition.signs for condition in system.conditions)
-    if not (is_homogeneous and is_open and case.is_on_domain and len(system.variables) > 2):
+    closed = (c.subject for c in system.conditions if 0 in c.signs)
+    is_open = set(present).isdisjoint(variables_of(closed))
+    if not (is_homogeneous and is_open and case.is_on_domain and len(present) > 2):
         return 0
-    return system.variables[0] + 1
+    return present[0] + 1
