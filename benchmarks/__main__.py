@@ -13,6 +13,7 @@ _LARGER_SETS = (
     "every_n",
     "questions",
     "any_inequality",
+    "certificates",
     "sentences",
 )
 

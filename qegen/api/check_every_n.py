@@ -83,6 +83,8 @@ def quartic_family(
         stated = stated.made_strict() if question.strict else stated
         strict = [link for link in stated.links if link.strict]
         can_close = stated.interval == Interval(IntervalEnd(Fraction(0), False)) and not strict
+        if statement.n is not None:
+            return None
         if statement.conditions or stated.left_out or (stated.interval and not can_close):
             return None
         if question.asks_origin and any(link.difference.degree for link in strict):

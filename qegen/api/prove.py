@@ -45,9 +45,9 @@ def prove(
     <ProveResult fails, holds for n = 2, 3>
     """
     is_list = isinstance(inequality, Iterable) and not isinstance(inequality, str | bytes)
-    source = (None, inequality) if is_list else (inequality, None)
+    text, coefficients = (None, inequality) if is_list else (inequality, None)
     options = read_domain(domain), read_basis(basis), read_strict(strict), read_given(given)
-    return answer_with_proof(CheckRequest(*source, None, *options), n, start, timeout)
+    return answer_with_proof(CheckRequest(text, coefficients, None, *options), n, start, timeout)
 
 
 def answer_with_proof(

@@ -20,10 +20,10 @@ from qegen.support.errors import Unfinished, printable
 from qegen.support.verdicts import Verdict
 from qegen.verifier.questions import Question
 
-# Shares of the time limit. `check` finds most failures at once, and has a second turn for the rest.
-_FIRST_CHECK_AT_ONE_N, _FIRST_CHECK_FOR_EVERY_N = 0.1, 0.25
-_SEARCH_IF_UNDECIDED, _SEARCH_IF_TRUE, _SEARCH_IF_FALSE = 0.7, 0.9, 0.4
-_SECOND_CHECK = 0.8
+# Shares of the time that is left. Most failures and most proofs are found at once, so `check` and
+# the search each have a short turn before either has a long one.
+_FIRST_CHECK_AT_ONE_N, _FIRST_CHECK_FOR_EVERY_N, _SECOND_CHECK = 0.1, 0.25, 0.5
+_SHORT_SEARCH, _LONG_SEARCH, _SEARCH_IF_FALSE = 0.2, 0.9, 0.4
 
 
 def prove_statement(request: CheckRequest, timeout: float | None) -> ProveResult:
@@ -33,12 +33,16 @@ def prove_statement(request: CheckRequest, timeout: float | None) -> ProveResult
     share = _FIRST_CHECK_FOR_EVERY_N if is_open else _FIRST_CHECK_AT_ONE_N
     checked = answer(request, WorkOptions(share * seconds))
     builder = CertificateBuilder(*_question(request, checked))
-    if checked.verdict != "fails":
-        share = _SEARCH_IF_TRUE if checked.verdict == "holds" else _SEARCH_IF_UNDECIDED
-        builder.add_proofs(builder.asked, _part_of(deadline, share))
+    if checked.verdict == "undecided":
+        builder.add_proofs(builder.asked, _part_of(deadline, _SHORT_SEARCH))
     if builder.undecided_for and _may_fail_earlier(checked) and deadline.has_time():
-        again = answer(request, WorkOptions(_part_of(deadline, _SECOND_CHECK).timeout))
+        share = _LONG_SEARCH if builder.is_exhausted else _SECOND_CHECK
+        again = answer(request, WorkOptions(_part_of(deadline, share).timeout))
         checked = checked if again.verdict == "undecided" else again
+    if checked.verdict != "fails" and not builder.is_exhausted:
+        search = _part_of(deadline, _LONG_SEARCH)
+        for values in builder.undecided_for:
+            builder.add_proofs(values, search, in_part=values.last is not None)
     if (failure := _failure(checked)) is not None:
         blocks = [(number_text(value), count) for value, count in failure.witness or ()]
         n = builder.asked.first if checked.n else failure.n or 0

@@ -22,7 +22,8 @@ from qegen.verifier.failures import check_failure
 from qegen.verifier.questions import Question, goals_in_variables
 from qegen.verifier.reading import FORMAT, Rejected, Values, progression
 
-NO_PROOF = "the search has tried all its methods"
+_NO_PROOF = "the search has tried all its methods"
+_NO_TIME = "the time ran out"
 _MOST_BYTES = 2**30
 _MOST_WRITTEN_OUT = 10
 # Up to here, a proof in the variables themselves tends to be the plainer one.
@@ -48,7 +49,12 @@ class CertificateBuilder:
         self.proofs: list[Record] = []
         self.failures: list[Record] = []
         # Why the last search that found nothing ended.
-        self.trouble = NO_PROOF
+        self.trouble = _NO_TIME
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether more time would not help."""
+        return self.trouble != _NO_TIME
 
     @property
     def holds_for(self) -> list[Progression]:
@@ -89,7 +95,7 @@ class CertificateBuilder:
         try:
             self.proofs.append(first_answer(searches, _HEAD_START_SECONDS, deadline, _MOST_BYTES))
         except Unfinished as error:
-            self.trouble = str(error) if deadline.has_time() else "the time ran out"
+            self.trouble = str(error) if deadline.has_time() else _NO_TIME
             return False
         return True
 
@@ -132,7 +138,7 @@ def _in_variables(question: Question, n: int, deadline: Deadline) -> Record:
         proofs = []
         for link in goals_in_variables(question, n):
             if (proof := refute(link.goal, deadline)) is None:
-                raise NotApplicable(NO_PROOF)
+                raise NotApplicable(_NO_PROOF)
             proofs.append(proof)
     except Rejected as error:
         raise NotApplicable(f"the verifier cannot take the statement: {error}") from None
@@ -145,7 +151,7 @@ def _in_totals(question: Question, values: Progression, deadline: Deadline) -> R
     except Rejected as error:
         raise NotApplicable(f"the verifier cannot take the statement: {error}") from None
     if part is None:
-        raise NotApplicable(NO_PROOF)
+        raise NotApplicable(_NO_PROOF)
     return part
 
 

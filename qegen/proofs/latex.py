@@ -73,7 +73,7 @@ def _paragraph(paragraph: Paragraph) -> str:
 
 
 def _prose(text: str) -> str:
-    return re.sub(r"\$([^$]*)\$", lambda found: _formula(found[1]), text)
+    return re.sub(r"\$([^$]*)\$", lambda found: _formula(found[1]), text.replace(" --", " -{}-"))
 
 
 def _formula(text: str) -> str:

@@ -79,4 +79,6 @@ def _kept_together(formula: str) -> str:
     """Let a line end only before a term or a relation, and not at all within a short formula."""
     if len(formula) <= LONGEST_INLINE:
         return formula.replace(" ", _FIXED_SPACE)
+    short = rf"\([^()]{{1,{LONGEST_INLINE}}}\)"
+    formula = re.sub(short, lambda found: found[0].replace(" ", _FIXED_SPACE), formula)
     return re.sub(r"(?<!,) (?![-+<>=]=? )", _FIXED_SPACE, formula)

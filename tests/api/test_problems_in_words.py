@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import qegen
+from tests.matrices import only_in_ci
 
 PRODUCT_ONE = r"Let $a,b,c$ be positive reals with $abc=1$. Prove that $a+b+c \ge 3$."
 LARGEST = "Find the largest C such that a^2 + b^2 + c^2 >= C (ab + bc + ca) for all reals a, b, c."
@@ -66,7 +67,7 @@ def test_what_a_command_cannot_answer_is_refused(command, text, options, cause):
         # The words include the origin, which a formula alone leaves out.
         ("For reals x_i, prove P2 > 0.", "fails"),
         # It would fail at (1, 0) with the hypothesis weakened.
-        ("For positive x_i, prove P1^2 > P2.", "holds"),
+        pytest.param("For positive x_i, prove P1^2 > P2.", "holds", marks=only_in_ci),
     ],
 )
 def test_a_certificate_keeps_the_hypotheses(text, verdict):

@@ -12,6 +12,7 @@ import qegen
 from qegen.proofs.quartic import search
 from qegen.support import deadline
 from tests import oracle
+from tests.matrices import only_in_ci
 from tests.proofs.families import EXAMPLE_2, EXAMPLE_12, ODD_N, STORED, proved
 
 MONOMIALS = ("P4", "P3 P1", "P2^2", "P2 P1^2", "P1^4")
@@ -170,6 +171,7 @@ def test_refusals_name_the_cause(inequality, cause):
         qegen.prove(inequality)
 
 
+@only_in_ci
 @pytest.mark.parametrize(
     "inequality", ["a^4 + b^4 >= 0", "P6 >= 0", "P2 + n >= 2 P1", "P4/P2 >= 0", "n^40 P4 >= P2^2"]
 )

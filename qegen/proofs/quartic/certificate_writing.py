@@ -1,4 +1,4 @@
-"""A proof as a certificate. The format is described in docs/proofs.md."""
+"""A proof as a certificate. The format is described in docs/certificates.md."""
 
 from typing import Any
 

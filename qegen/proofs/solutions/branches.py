@@ -5,8 +5,10 @@ round: the facts are given, and the claim is what is left to show, about a polyn
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 from itertools import count
 
 from flint import fmpq, fmpq_mpoly
@@ -20,14 +22,17 @@ from qegen.proofs.solutions.formulas import (
     abridged,
     fact_text,
     listed,
+    mostly_positive,
     product_text,
     quotient_text,
     shortest_text,
 )
+from qegen.proofs.solutions.written import term_texts
 from qegen.verifier import work
 from qegen.verifier.expressions import CLAIM, read_expression
-from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.goals import Fact, Goal, sum_signs
 
+_FEW_TERMS = 12
 SIGN_WORDS = {
     "<": "negative",
     "<=": "at most 0",
@@ -50,7 +55,7 @@ class SolutionPage:
     is_abridged: bool = False
 
 
-@dataclass
+@dataclass(eq=False)
 class SolutionBranch:
     page: SolutionPage
     goal: Goal
@@ -78,10 +83,15 @@ class SolutionBranch:
         label = f"Case {'.'.join(map(str, path))}."
         return replace(self, goal=goal, path=path, label=label, sentences=[])
 
+    def unheard(self) -> "SolutionBranch":
+        """Return a copy whose words go nowhere."""
+        return replace(self, page=replace(self.page, paragraphs=[]), sentences=[])
+
     def formula(self, text: str, ending: str = "") -> str:
         """Return a formula and the punctuation after it, on a line of its own if it is long."""
         if not self.page.whole and (short := abridged(text)) != text:
             text, self.page.is_abridged = short, True
+            ending = "" if text.endswith("...") else ending
         return f"${text}${ending}" if len(text) <= LONGEST_INLINE else f"$${text}{ending}$$"
 
     def formulas(self, texts: Iterable[str], ending: str = "") -> str:
@@ -119,8 +129,9 @@ class SolutionBranch:
     @property
     def aim(self) -> str:
         """What is left to show, as in f >= 0."""
-        signs = scaled(ANY_SIGN - self.claim.signs, sign(self.scale))
-        below = product_text(Fraction(1), [(x, 1) for x in self.claim.divisors])
+        way, divisors = mostly_positive([(x, 1) for x in self.claim.divisors])
+        signs = scaled(ANY_SIGN - self.claim.signs, way * sign(self.scale))
+        below = product_text(Fraction(1), divisors)
         return f"{quotient_text(self.letter, below)} {RELATION_OF_SIGNS.get(signs, '!=')} 0"
 
     def name_claim(self, scale: Fraction | None = None) -> None:
@@ -141,7 +152,11 @@ class SolutionBranch:
         if goal.claim is not None and CLAIM not in text:
             others = (x for x in goal.facts if x.polynomial != goal.claim.normalised().polynomial)
             goal = replace(goal, claim=None, facts=tuple(others))
-        return read_expression(goal, text).signs
+        by_terms = reduce(
+            sum_signs, (read_expression(goal, x).signs for x in term_texts(text)), ZERO
+        )
+        # In a contradiction the whole has no sign left, and the terms say why.
+        return read_expression(goal, text).signs or by_terms
 
     def show_subject(self) -> None:
         if self.goal.claim is not None and not self.is_shown:
@@ -164,17 +179,31 @@ class SolutionBranch:
         if len(claim.polynomial) < 2:
             reason = "So"
         elif not claim.divisors and claim.signs.isdisjoint(by_terms):
-            reason = _term_reason(scaled(by_terms, sign(self.scale)))
+            reason = _term_reason(scaled(by_terms, sign(self.scale)), len(claim.polynomial))
         else:
-            reason = "By the conditions,"
+            reason = "So the conditions give"
         self.say(f"{reason} ${self.aim}$.")
 
     def _contradiction(self, given: Goal) -> str:
         for fact in given.facts:
             signs = signs_by_terms(given, fact.polynomial)
-            if fact.signs and not fact.divisors and fact.signs.isdisjoint(signs):
-                return f"This cannot occur, since it needs {self.facts_text([fact], '.')}"
+            if (
+                fact.signs
+                and not fact.polynomial.is_constant()
+                and not fact.divisors
+                and fact.signs.isdisjoint(signs)
+            ):
+                ruled_out = self.facts_text([fact], ".")
+                return f"This cannot occur, since the signs of the terms rule out {ruled_out}"
         return "This cannot occur, since the conditions contradict each other."
+
+
+@contextmanager
+def limited_work(units: int) -> Iterator[None]:
+    """Make the verifier's steps and arithmetic raise `Rejected` after so much work."""
+    with work.counted() as meter:
+        meter.used = work.MOST_WORK - units
+        yield
 
 
 def _letters() -> Iterator[str]:
@@ -192,11 +221,12 @@ def signs_by_terms(goal: Goal, polynomial: fmpq_mpoly) -> Signs:
     return by_variables_alone(goal).signs(polynomial)
 
 
-def _term_reason(signs: Signs) -> str:
+def _term_reason(signs: Signs, count: int) -> str:
     if signs <= ZERO:
         return "Every term is 0, so"
     wrong, right = ("negative", "positive") if 1 in signs else ("positive", "negative")
-    return f"No term is {wrong}{'' if 0 in signs else f' and some term is {right}'}, so"
+    none = "No term" if count <= _FEW_TERMS else f"None of its {count:,} terms"
+    return f"{none} is {wrong}{'' if 0 in signs else f' and one is {right}'}, so"
 
 
 def sign_word(signs: Signs) -> str:

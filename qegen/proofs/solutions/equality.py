@@ -2,22 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 from typing import Any
 
+from qegen.algebra import checked
 from qegen.algebra.digits import fraction_text, integer_text
+from qegen.algebra.formula import ZERO
 from qegen.algebra.progressions import Progression
 from qegen.decide.point_text import count_text, point_text
-from qegen.proofs.solutions.formulas import expanded_text, listed
+from qegen.proofs.solutions.branches import limited_work
+from qegen.proofs.solutions.formulas import comparison_text, expanded_text, listed
 from qegen.proofs.solutions.tight_points import LinearFamily, lies_in, tight_families
-from qegen.verifier import work
 from qegen.verifier.failures import check_failure
+from qegen.verifier.goals import Goal
 from qegen.verifier.questions import FirstGoal, Question
 from qegen.verifier.reading import Rejected, Values
 
 _MOST_PERMUTED = 5
-_MOST_FAMILIES = 6
+_MOST_FAMILIES, _MOST_LISTED = 40, 6
+_MOST_FACTORED_TERMS, _MOST_TERMS_OF_FACTOR = 100, 6
 _MOST_WORK = 500_000
 _TRIED_VALUES = ("1", "1/n", "2", "1/2", "3", "3/2", "-1")
 
@@ -34,13 +39,27 @@ def equality_sentence(
     families = tight_families(link.goal, proof, len(names))
     if families == []:
         return "Equality never holds."
-    if families and (sentence := _all_cases(families, names)):
+    if families and len(families) <= _MOST_FAMILIES and (sentence := _all_cases(families, names)):
         return sentence
+    if not link.meanings and (zeros := _zeros_of_square(link.goal)):
+        return f"Equality holds exactly when {listed(zeros, 'or')}."
     candidates = _candidates(len(names))
     if point := _first_tight(question, Values(values.first, values.first), number, candidates):
         runs = [(value, int(count)) for value, count in point]
         return f"Equality holds, for example, at ${point_text(runs, names)}$."
     return ""
+
+
+def _zeros_of_square(goal: Goal) -> list[str]:
+    """Return where the factors of the difference are 0, if it is a square of short ones."""
+    assert goal.claim is not None
+    if not 0 < len(goal.claim.polynomial) <= _MOST_FACTORED_TERMS:
+        return []
+    given, (_, factors) = replace(goal, claim=None), checked.factorisation(goal.claim.polynomial)
+    vanishing = [(factor, k) for factor, k in factors if 0 in given.signs(factor)]
+    if any(k % 2 or len(factor) > _MOST_TERMS_OF_FACTOR for factor, k in vanishing):
+        return []
+    return [f"${comparison_text(factor, ZERO)}$" for factor, _ in vanishing]
 
 
 def _all_cases(families: list[LinearFamily], names: Sequence[str]) -> str:
@@ -56,7 +75,7 @@ def _all_cases(families: list[LinearFamily], names: Sequence[str]) -> str:
             ending = f", up to {words} of the variables"
             break
     cases = [_equations(family, names) for family in families]
-    if len(cases) > _MOST_FAMILIES:
+    if len(cases) > _MOST_LISTED:
         return ""
     if cases == [""]:
         return "Equality always holds."
@@ -102,11 +121,10 @@ def _example_in_totals(question: Question, values: Progression, number: int) -> 
     if not (point := _first_tight(question, Values(n, n), number, _candidates(n))):
         return ""
     where = "" if values.first == values.last else f"for $n = {count_text(n)}$ "
-    (value, count), *others = point
-    if others:
-        blocks = (f"${count_text(int(k))}$ of the $x_i$ equal ${x}$" for x, k in point)
-        return f"Equality holds, for example, {where}when {listed(blocks)}."
-    return f"Equality holds, for example, {where}when every $x_i = {value}$."
+    if point[1:]:
+        runs = [(value, int(count)) for value, count in point]
+        return f"Equality holds, for example, {where}at ${point_text(runs)}$."
+    return f"Equality holds, for example, {where}when every $x_i = {point[0][0]}$."
 
 
 def _first_tight(
@@ -114,8 +132,7 @@ def _first_tight(
 ) -> _Blocks | None:
     """Where the inequality holds and its strict form fails, the two sides are equal."""
     strict = question._replace(strict=True, asks_origin=True)
-    with work.counted() as meter:
-        meter.used = work.MOST_WORK - _MOST_WORK
+    with limited_work(_MOST_WORK):
         for point in candidates:
             with suppress(Rejected):
                 check_failure(strict, values, link, [{"value": x, "count": k} for x, k in point])

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from math import prod
 
 from flint import fmpq_mpoly
 
@@ -65,6 +66,14 @@ def product_text(
     return sum_text([Term(unit, power_texts((bracketed(text), k) for text, k in texts))])
 
 
+def mostly_positive(
+    powers: Iterable[tuple[fmpq_mpoly, int]],
+) -> tuple[int, list[tuple[fmpq_mpoly, int]]]:
+    """Negate the factors that are negative where all variables are 1. Return the sign left over."""
+    ways = [(-1 if sum(factor.coeffs()) < 0 else 1, factor, k) for factor, k in powers]
+    return prod(way**k for way, _, k in ways), [(way * factor, k) for way, factor, k in ways]
+
+
 def _cyclic_text(polynomial: fmpq_mpoly, cycle: Sequence[str]) -> str | None:
     ring = polynomial.context()
     if len(cycle) < 3 or len(polynomial) <= _FEW_TERMS + 1 or ring.names() != tuple(cycle):
@@ -122,7 +131,7 @@ def root_text(radicand: str, index: int) -> str:
 def comparison_text(polynomial: fmpq_mpoly, signs: Signs) -> str:
     """Write a sign condition with no minus sign, if it is short: a + b >= c."""
     if len(polynomial) > _FEW_TERMS:
-        return f"{expanded_text(polynomial)} {RELATION_OF_SIGNS[signs]} 0"
+        return f"{shortest_text(polynomial)} {RELATION_OF_SIGNS[signs]} 0"
     terms = _terms(polynomial)
     if not any(x.coefficient > 0 and x.factors for x in terms) and any(x.factors for x in terms):
         return comparison_text(-polynomial, scaled(signs, -1))

@@ -9,15 +9,22 @@ from qegen.algebra.formula import NONZERO, RELATION_OF_SIGNS, ZERO
 from qegen.algebra.rationals import to_fmpq, to_fraction
 from qegen.algebra.roots import sign
 from qegen.algebra.terms import Term, content, sum_text
+from qegen.proofs.outline import LONGEST_INLINE
 from qegen.proofs.solutions.branches import (
     SolutionBranch,
     by_variables_alone,
     sign_word,
     signs_by_terms,
 )
-from qegen.proofs.solutions.formulas import bracketed, collected_text, expanded_text
+from qegen.proofs.solutions.formulas import (
+    bracketed,
+    collected_text,
+    comparison_text,
+    expanded_text,
+)
 from qegen.proofs.solutions.tellers import Branches, ReplayedStep, Teller, move_on
 from qegen.proofs.solutions.written import (
+    WrittenTerm,
     term_texts,
     terms_text,
     without_brackets,
@@ -40,7 +47,7 @@ def _divide(branch: SolutionBranch, step: ReplayedStep) -> Branches:
         fact = next(x for x in before.facts if x.polynomial == divided)
         learnt = Fact(factor, ZERO).normalised().polynomial
         found = [x for x in goal.facts if x not in before.facts and x.polynomial != learnt]
-        if found and fact.signs != NONZERO:
+        if found and fact.signs != NONZERO and signs:
             branch.say(
                 f"Divide {branch.facts_text([fact])} by {branch.formula(written_text(by), ',')}"
             )
@@ -49,18 +56,24 @@ def _divide(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     letter, quotient, aim = branch.letter, branch.subject / factor, branch.aim
     if len(quotient) == 1 and step.is_last:
         product = written_text(f"({quotient})*({by})", branch.claim_text)
-        if branch.is_shown and branch.polynomial_text(branch.subject) == product:
-            branch.say("This is clear from its factors.")
+        shown = branch.polynomial_text(branch.subject) if branch.is_shown else ""
+        if len(term_texts(shown)) == 1 and shown.count("(") >= product.count("("):
+            branch.say(f"The signs of its factors show that ${aim}$.")
         else:
             branch.say(f"We have {branch.formula(f'{letter} = {product}', ',')} so ${aim}$.")
         return []
+    shown = branch.polynomial_text(branch.subject) if branch.is_shown else ""
     branch.goal = goal
     branch.name_claim()
     number = quotient.leading_coefficient() / (branch.subject.leading_coefficient() or 1)
-    product = written_text(f"({number})*({by})*{branch.letter}")
-    branch.say(
-        f"We have {branch.formula(f'{letter} = {product}', ',')} where {branch.definition()}"
-    )
+    ((size, powers),) = written_terms(f"({number})*({by})")
+    product = terms_text([WrittenTerm(size, (*powers, (branch.letter, 1)))])
+    if branch.polynomial_text(branch.subject) in shown:
+        branch.say(f"Write this as {branch.formula(f'{letter} = {product}', '.')}")
+        branch.is_shown = True
+    else:
+        branch.say(f"We have {branch.formula(f'{letter} = {product}', ',')}")
+        branch.say(f"where {branch.definition()}")
     branch.say(f"As {branch.formula(written_text(by))} is {sign_word(signs)},")
     branch.say(f"it is enough to show that ${branch.aim}$.")
     return [branch]
@@ -76,7 +89,8 @@ def _identity(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     if modulo is None:
         signs = sum_signs(signs, branch.written_signs(str(left - right)))
     left_signs, aim = branch.written_signs(record["left"]), branch.aim if before.claim else ""
-    is_direct = step.is_last and CLAIM not in record["right"] and len(left_terms) == 1
+    claim_power = (branch.letter, 1)
+    is_direct = CLAIM not in record["right"] and all(claim_power in x.powers for x in left_terms)
     denial = f"If ${aim}$ failed, " if CLAIM in "".join(texts) else ""
 
     is_new_claim = record.get("claim") and not left_signs.isdisjoint(signs)
@@ -91,28 +105,38 @@ def _identity(branch: SolutionBranch, step: ReplayedStep) -> Branches:
         times = 1 / content(terms) if terms else Fraction(1)
         if left_terms and abs(times * left_terms[0].number) > _LARGEST_MULTIPLIER:
             times = 1 / abs(left_terms[0].number)
-        left_text = without_brackets(terms_text(left_terms, times))
+        left_text = without_brackets(terms_text(left_terms, times, claim_power))
     rest = (left - right) * to_fmpq(times)
     parts = [terms_text(right_terms, times), _rest_text(branch, rest, modulo)]
     # A sum whose sign is that of a condition, and not of its terms, stands as one term.
     by_terms = (branch.written_signs(x) for x in term_texts(record["right"]))
     if reduce(sum_signs, by_terms, ZERO) >= NONZERO and not signs >= NONZERO:
-        parts[0] = f"({parts[0]})"
+        parts[0] = f"({without_brackets(parts[0])})"
     if modulo is None and signs_by_terms(before, rest) >= NONZERO:
         parts[1] = f"({parts[1]})"
     right_text = " + ".join(x for x in parts if x != "0").replace("+ -", "- ") or "0"
     lead = "Then" if is_new_claim else "We have"
-    branch.say(f"{lead} {branch.formula(f'{left_text} = {right_text}', '.')}")
+    if not is_new_claim or denial or left != right:
+        branch.say(f"{lead} {branch.formula(f'{left_text} = {right_text}', '.')}")
     if modulo is not None and rest:
-        branch.say(f"The last term is 0, since {branch.facts_text([Fact(modulo, ZERO)], '.')}")
+        equation = comparison_text(modulo, ZERO)
+        reason = (
+            f", since ${equation}$" if len(equation) <= LONGEST_INLINE else " by the conditions"
+        )
+        branch.say(f"The last term is 0{reason}.")
 
     word = sign_word(frozenset(sign(times) * x for x in signs))
     if is_new_claim:
-        branch.say(f"{denial}the right side would be {word}." if denial else "")
-        branch.say(f"So it is enough to show that ${branch.aim}$.")
+        if denial:
+            branch.say(f"{denial}the right side would be {word}. So it is enough to show that")
+        else:
+            branch.say(
+                f"By the conditions, ${branch.letter}$ is {word}. For a contradiction, we show that"
+            )
+        branch.say(f"${branch.aim}$.")
         return [branch]
     if step.is_last and left_signs.isdisjoint(signs):
-        if is_direct and denial:
+        if is_direct and denial and left_terms:
             whole = f"{record['right']} + ({left - right if modulo is None else 0})"
             branch.say(f"{_why(branch, whole, signs, word)}, so ${aim}$.")
         else:

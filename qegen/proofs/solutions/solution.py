@@ -12,18 +12,23 @@ from qegen.proofs.certifying import values_of
 from qegen.proofs.outline import Paragraph, Section
 from qegen.proofs.solutions.branches import SolutionBranch, SolutionPage
 from qegen.proofs.solutions.equality import equality_sentence
-from qegen.proofs.solutions.formulas import listed, meaning_text, product_text, quotient_text
+from qegen.proofs.solutions.formulas import (
+    listed,
+    meaning_text,
+    mostly_positive,
+    product_text,
+    quotient_text,
+)
 from qegen.proofs.solutions.identities import IDENTITY_TELLERS
 from qegen.proofs.solutions.tellers import TELLERS, ReplayedStep
 from qegen.proofs.solutions.totals import TOTAL_TELLERS, name_totals
 from qegen.verifier import work
-from qegen.verifier.expressions import CLAIM
 from qegen.verifier.proof_trees import apply_step
 from qegen.verifier.questions import FirstGoal, Question, goals_in_totals, goals_in_variables
 
 # Unless the whole is asked for, cases are told while they end in so few leaves together.
 _MOST_LEAVES = 8
-_TELLERS = TELLERS | IDENTITY_TELLERS | TOTAL_TELLERS
+TELLERS_BY_KIND = TELLERS | IDENTITY_TELLERS | TOTAL_TELLERS
 _ENDINGS = {"identity": "an identity", "cells": "a computation with cells"}
 _ABRIDGED = "What is left out here is in the certificate, and --verbose shows it."
 
@@ -55,7 +60,7 @@ def _sections(
         own = () if link.goal.totals else (x for x in link.goal.variables if x not in link.meanings)
         taken = {*link.goal.variables, *re.findall(r"\w+", json.dumps(proof))}
         page = SolutionPage(whole, tuple(own), taken)
-        _tell(_opened(SolutionBranch(page, link.goal), link, proof), proof, _MOST_LEAVES)
+        _tell(_opened(SolutionBranch(page, link.goal), link), proof, _MOST_LEAVES)
         closing = [equality_sentence(question, values, number - 1, link, proof)]
         closing += [_ABRIDGED] if page.is_abridged else []
         title = f"Proof of inequality {number} of the chain" if links[1:] else "Proof"
@@ -63,7 +68,7 @@ def _sections(
         yield Section(title, paragraphs=(*page.paragraphs, *map(Paragraph, filter(None, closing))))
 
 
-def _opened(branch: SolutionBranch, link: FirstGoal, proof: list[Any]) -> SolutionBranch:
+def _opened(branch: SolutionBranch, link: FirstGoal) -> SolutionBranch:
     """Name the roots and the sums, and bring the difference to one denominator."""
     is_turned = link.smaller.place.start < link.larger.place.start
     if link.goal.totals:
@@ -86,15 +91,15 @@ def _opened(branch: SolutionBranch, link: FirstGoal, proof: list[Any]) -> Soluti
             branch.say(f"Let ${branch.letter}$ be the {difference}.")
         return branch
     whole = Fraction(int(work.content(link.numerator).q))
-    branch.name_claim(way * whole)
-    fraction = quotient_text(branch.letter, product_text(whole, link.denominator))
-    branch.say(f"The {difference} is {branch.formula(fraction, ',')}")
-    if proof and (proof[0]["step"], proof[0].get("fact")) == ("divide", CLAIM):
-        branch.say(f"where ${branch.letter}$ is a polynomial.")
-    else:
-        branch.say(f"where {branch.definition()}")
-    reason = f"The denominator is {'positive' if way > 0 else 'negative'}, so"
-    branch.say(f"{'So' if branch.claim.divisors else reason} we need ${branch.aim}$.")
+    turn, factors = mostly_positive(link.denominator)
+    if not branch.claim.divisors and turn != way:
+        turn, factors = way, list(link.denominator)
+        whole *= way
+    branch.name_claim(way * turn * abs(whole))
+    fraction = quotient_text(branch.letter, product_text(whole, factors))
+    branch.say(f"The {difference} is {branch.formula(fraction, ',')} where {branch.definition()}")
+    reason = "So" if branch.claim.divisors else "The denominator is positive, so"
+    branch.say(f"{reason} we need ${branch.aim}$.")
     return branch
 
 
@@ -102,13 +107,16 @@ def _tell(branch: SolutionBranch, proof: list[Any], room: int) -> None:
     """Tell a list of steps. `room` is how many leaves may be told, unless the page is whole."""
     branches = [branch]
     for place, record in enumerate(proof):
-        is_split = "then" in record and record["step"] not in TOTAL_TELLERS
+        is_split = sum(map(bool, record.get("then", ()))) != 1 and "then" in record
+        is_split &= record["step"] not in TOTAL_TELLERS
         if is_split and not branch.page.whole and len(record["then"]) > max(room, 1):
             _summarise(branch, proof[place:])
             return
-        previous, _, following = [{}, *proof, {}][place : place + 3]
-        step = ReplayedStep(record, apply_step(branch.goal, record), previous, following)
-        branches = _TELLERS[record["step"]](branch, step)
+        previous = proof[place - 1]["step"] if place else ""
+        rest = record.get("then", [proof[place + 1 :]])
+        own = {key: value for key, value in record.items() if key != "then"}
+        step = ReplayedStep(own, apply_step(branch.goal, own), rest, previous)
+        branches = TELLERS_BY_KIND[record["step"]](branch, step)
     if proof and "then" in proof[-1]:
         cases = list(zip(branches, proof[-1]["then"], strict=True))
         sizes = [len(_leaves(steps)) for _, steps in cases]

@@ -14,6 +14,7 @@ from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO
 from qegen.algebra.terms import Term, sum_text
 from qegen.proofs.solutions.branches import (
     SolutionBranch,
+    limited_work,
     new_conditions,
     signs_of_variables,
 )
@@ -27,20 +28,25 @@ from qegen.proofs.solutions.formulas import (
 from qegen.proofs.solutions.written import written_text
 from qegen.verifier.expressions import read_expression, read_polynomial
 from qegen.verifier.goals import Fact, Goal
+from qegen.verifier.proof_trees import check_proof
+from qegen.verifier.reading import Rejected
 from qegen.verifier.steps.equal_variables import equal_patterns
 
 
 class ReplayedStep(NamedTuple):
     record: dict[str, Any]
     goals: list[Goal]
-    # The steps before and after it in its list, or empty records.
-    previous: dict[str, Any]
-    following: dict[str, Any]
+    # The rest of the proof for each of the goals.
+    proofs: list[list[Any]]
+    # The kind of the step before it in its list, if there is one.
+    previous: str
 
     @property
     def is_last(self) -> bool:
-        return not self.following and "then" not in self.record
+        return self.proofs == [[]]
 
+
+_WORK_FOR_A_TRIAL = 100_000
 
 Branches = list[SolutionBranch]
 Teller = Callable[[SolutionBranch, ReplayedStep], Branches]
@@ -68,7 +74,8 @@ def move_on(branch: SolutionBranch, goal: Goal) -> Branches:
         branch.is_shown &= str(claim.polynomial) == old
     elif old in (str(claim.polynomial), str(-claim.polynomial)):
         branch.scale *= 1 if old == str(claim.polynomial) else -1
-        branch.say(f"The signs in the denominator leave ${branch.aim}$ to show.")
+        if not claim.divisors:
+            branch.say(f"With the sign of the denominator known, we need ${branch.aim}$.")
     else:
         branch.restate("By the signs in the denominator,")
     return [branch]
@@ -93,15 +100,29 @@ def _integers(branch: SolutionBranch, step: ReplayedStep) -> Branches:
 def _supposing(
     branch: SolutionBranch, step: ReplayedStep, cases: Sequence[Sequence[Fact]]
 ) -> Branches:
-    lead = "Suppose that" if cases[1:] else "We have"
-    return in_cases(branch, step.goals, [f"{lead} {branch.facts_text(x, '.')}" for x in cases])
+    proofs, texts = step.proofs, [branch.facts_text(x, ".") for x in cases]
+    if len(cases) == 1 or sum(map(bool, proofs)) != 1:
+        lead = "Suppose that" if cases[1:] else "We have"
+        return in_cases(branch, step.goals, [f"{lead} {text}" for text in texts])
+    # Cases that need no step are settled in passing, and the one that is left needs no number.
+    branches = [branch if proof else branch.unheard() for proof in proofs]
+    for case, goal, text in zip(branches, step.goals, texts, strict=True):
+        if case is not branch:
+            case.say(f"Suppose first that {text}")
+            move_on(case, goal)
+            case.conclude()
+            branch.sentences += case.sentences
+    main = branches.index(branch)
+    branch.say(f"That leaves {texts[main]}")
+    move_on(branch, step.goals[main])
+    return branches
 
 
 def _forget(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     """To leave a condition unused needs no word, unless a symmetry depends on it."""
     (goal,) = step.goals
     gone = [x for x in branch.goal.facts if x not in goal.facts and x.signs != NONZERO]
-    if gone and step.following.get("step") in ("order", "scale"):
+    if gone and step.proofs[0] and step.proofs[0][0]["step"] in ("order", "scale"):
         branch.say(f"We can do without {branch.facts_text(gone, '.')}")
     if goal.claim is None and branch.goal.claim is not None:
         branch.say("We show that no point meets the conditions here.")
@@ -120,7 +141,7 @@ def _order(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     is_cyclic = all(any(move.get(y, y) != x for x, y in move.items()) for move in moves)
     kind = "symmetry in the signs" if "-" in str(moves) else "symmetry"
     kind = f"cyclic {kind}" if is_cyclic and "-" not in str(moves) else kind
-    if branch.letters and step.previous.get("step") == "substitute":
+    if branch.letters and step.previous == "substitute":
         branch.show_subject()
     branch.say(f"By {kind} take {listed(f'${x}$' for x in _chained(texts))}.")
     return move_on(branch, step.goals[0])
@@ -157,9 +178,10 @@ def _homogenise(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     lead = f"Use ${comparison_text(form - 1, ZERO)}$ to give all terms the same degree."
     branch.say(lead)
     branch.goal = goal
-    _carry_conditions(branch, before, step)
+    _carry_conditions(branch, before, step.proofs[0])
     if before.claim != goal.claim:
-        branch.restate("Then")
+        is_settled = before.claim and len(before.claim.divisors) > len(branch.claim.divisors)
+        branch.restate("That shows the sign of the denominator, and" if is_settled else "Then")
     return [branch]
 
 
@@ -179,7 +201,9 @@ def _substitute(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     signs = signs_of_variables(goal, sorted(where))
     if not where:
         if not all(any(x in said for said in branch.sentences[-2:]) for x in equations):
-            branch.say(f"By the conditions, {branch.formulas(equations, '.')}")
+            is_plain = step.previous == "name" or all(map(str.isdigit, values.values()))
+            lead = "Substitute" if is_plain else "Use the conditions to substitute"
+            branch.say(f"{lead} {branch.formulas(equations, '.')}")
     else:
         if where.keys().isdisjoint(put):
             action = f"put {branch.formulas(equations, ',' if signs else '.')}"
@@ -187,7 +211,7 @@ def _substitute(branch: SolutionBranch, step: ReplayedStep) -> Branches:
         else:
             action = f"replace {listed(f'${x}$ by ${y}$' for x, y in values.items())}"
             action += f", with new {signs}." if signs else "."
-        if step.previous.get("step") == "order" and branch.sentences:
+        if step.previous == "order" and branch.sentences:
             branch.sentences[-1] = f"{branch.sentences[-1][:-1]}, and {action}"
         else:
             branch.say(action[0].upper() + action[1:])
@@ -200,16 +224,24 @@ def _substitute(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     else:
         branch.goal = goal
         branch.restate("After clearing denominators,")
-    _carry_conditions(branch, before, step)
+    _carry_conditions(branch, before, step.proofs[0])
     return [branch]
 
 
-def _carry_conditions(branch: SolutionBranch, before: Goal, step: ReplayedStep) -> None:
-    """Show the conditions in their new form, unless the terms of the claim settle it at once."""
-    goal, facts = branch.goal, new_conditions(before, branch.goal)
-    others = replace(goal, facts=tuple(x for x in goal.facts if x not in facts))
-    if facts and not others.is_empty:
-        branch.say(f"The conditions give {branch.facts_text(facts, '.')}")
+def _carry_conditions(branch: SolutionBranch, before: Goal, proof: list[Any]) -> None:
+    """Show the conditions in their new form, if the rest of the proof needs them."""
+    if (facts := new_conditions(before, branch.goal)) and rests_on(facts, branch.goal, proof):
+        branch.say(f"The conditions become {branch.facts_text(facts, '.')}")
+
+
+def rests_on(facts: Sequence[Fact], goal: Goal, proof: list[Any]) -> bool:
+    """Whether the proof may need these facts. A long one is not tried without them."""
+    try:
+        with limited_work(_WORK_FOR_A_TRIAL):
+            check_proof(replace(goal, facts=tuple(x for x in goal.facts if x not in facts)), proof)
+    except Rejected:
+        return True
+    return False
 
 
 def _subdivide(branch: SolutionBranch, step: ReplayedStep) -> Branches:
@@ -223,8 +255,8 @@ def _subdivide(branch: SolutionBranch, step: ReplayedStep) -> Branches:
         signs = f"${', '.join(sums)} >= 0$"
         openings.append(f"If it is ${scaled[least]}$, replace {swaps}, with new {signs}.")
     before, cases = branch.goal, in_cases(branch, step.goals, openings)
-    for case in cases:
-        _carry_conditions(case, before, step)
+    for case, proof in zip(cases, step.proofs, strict=True):
+        _carry_conditions(case, before, proof)
     return cases
 
 

@@ -18,7 +18,7 @@ from flint import fmpq_mpoly
 from qegen.algebra.formula import NONZERO, SIGNS_OF_RELATION, ZERO
 from qegen.algebra.multivariate import substituted, univariate, variables_of
 from qegen.algebra.rationals import to_fmpq
-from qegen.proofs.solutions.branches import signs_by_terms
+from qegen.proofs.solutions.branches import limited_work, signs_by_terms
 from qegen.proofs.solutions.written import term_texts
 from qegen.support.errors import Unfinished
 from qegen.verifier import work
@@ -48,8 +48,7 @@ def tight_families(goal: Goal, proof: list[Any], own: int) -> list[LinearFamily]
     tight = replace(goal, claim=Fact(goal.claim.polynomial, ZERO))
     found: list[LinearFamily] = []
     try:
-        with work.counted() as meter:
-            meter.used = work.MOST_WORK - _MOST_WORK
+        with limited_work(_MOST_WORK):
             for system in _distinct(_systems(tight, proof)):
                 for family in _solved(tight, system, list(goal.ring.gens())):
                     if not any(lies_in(family, other, own) for other in found):

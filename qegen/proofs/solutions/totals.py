@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from qegen.algebra.formula import NONZERO
+from qegen.algebra.rationals import to_fraction
+from qegen.algebra.roots import sign
+from qegen.algebra.terms import SPACED, Term, positive_first_text
+from qegen.decide.point_text import counted
 from qegen.language.syntax.names import natural_order
 from qegen.proofs.solutions.branches import SolutionBranch, new_conditions
 from qegen.proofs.solutions.formulas import (
@@ -18,15 +20,13 @@ from qegen.proofs.solutions.formulas import (
     root_text,
     shortest_text,
 )
-from qegen.proofs.solutions.tellers import Branches, ReplayedStep, Teller, move_on
-from qegen.proofs.solutions.written import written_text
+from qegen.proofs.solutions.tellers import Branches, ReplayedStep, Teller, move_on, rests_on
+from qegen.proofs.solutions.written import term_texts, written_text
 from qegen.support.errors import printable
 from qegen.verifier import work
 from qegen.verifier.expressions import read_polynomial
 from qegen.verifier.goals import Fact, Goal, GoalTotals
-from qegen.verifier.proof_trees import check_proof
 from qegen.verifier.questions import FirstGoal
-from qegen.verifier.reading import Rejected
 
 _OPERATORS = {"sum": "sum", "product": "prod", "max": "max", "min": "min"}
 
@@ -84,26 +84,28 @@ def _terms(totals: GoalTotals) -> dict[str, str]:
 
 
 def _combination(weights: Mapping[str, fmpq_mpoly], texts: Mapping[str, str]) -> str:
-    parts = []
+    """Write the weights times the texts, with the positive terms first."""
+    terms = []
     for name, weight in sorted(weights.items(), key=lambda x: x[0] == "n"):
-        sign = -1 if weight.leading_coefficient() < 0 else 1
-        factors = [x for x in (shortest_text(sign * weight), texts[name]) if x != "1"]
-        is_sum = [re.search(r" [-+] |^-", re.sub(r"\([^()]*\)", "", x)) for x in factors]
-        if factors[1:] and re.match(r"1/", factors[1]):
-            product = quotient_text(factors[0], "?").replace("?", factors[1][2:])
-        else:
-            product = " ".join(f"({x})" if y else x for x, y in zip(factors, is_sum, strict=True))
-        parts.append(f"{'-' if sign < 0 else '+'} {product or 1}")
-    return re.sub(r"^\+ |(?<=^-) ", "", " ".join(parts)) or "0"
+        number = work.content(weight) * sign(weight.leading_coefficient())
+        rest = shortest_text(weight / number) if weight else "1"
+        factors = [x if len(term_texts(x)) == 1 else f"({x})" for x in (rest, texts[name])]
+        product = " ".join(x for x in factors if x != "1").replace(" 1/", "/")
+        if product.startswith("1/") and number.q == 1:
+            product, number = f"{abs(number)}{product[1:]}", fmpq(sign(number))
+        terms.append(Term(to_fraction(number), (product,) if product else ()))
+    return positive_first_text(terms, SPACED)
 
 
-def _bound_text(weights: Mapping[str, fmpq_mpoly], texts: Mapping[str, str], relation: str) -> str:
-    """Say that the combination is not negative, with its most involved term on the left."""
+def _bound_texts(goal: Goal, weights: Mapping[str, fmpq_mpoly], relation: str) -> tuple[str, str]:
+    """Return the bound on one term and their sum, with the most involved term on the left."""
     main = max(weights, key=lambda name: (name != "n", name[0] != "P", len(name), name))
     way = -1 if weights[main].leading_coefficient() < 0 else 1
-    left = _combination({main: way * weights[main]}, texts)
-    right = _combination({x: -way * y for x, y in weights.items() if x != main}, texts)
-    return f"{left} {relation if way > 0 else relation.replace('>', '<')} {right}"
+    sides = {main: way * weights[main]}, {x: -way * y for x, y in weights.items() if x != main}
+    products = ([weight * goal.variable(name) for name, weight in x.items()] for x in sides)
+    sums = (shortest_text(sum(x, goal.ring.constant(0))) for x in products)
+    between = f" {relation if way > 0 else relation.replace('>', '<')} "
+    return between.join(_combination(x, _terms(_totals(goal))) for x in sides), between.join(sums)
 
 
 def _weights(goal: Goal, step: ReplayedStep) -> dict[str, fmpq_mpoly]:
@@ -114,21 +116,25 @@ def _weights(goal: Goal, step: ReplayedStep) -> dict[str, fmpq_mpoly]:
 def _with_lemmas(branch: SolutionBranch, step: ReplayedStep, ending: str) -> Branches:
     """Open a lemma for each goal but the last, in which the branch goes on with the `ending`.
 
-    A lemma that is evident is told on a page that nobody reads, unless it is the main one.
+    A lemma that is evident is not told, unless it is the main one.
     """
     *needs, last = step.goals
-    proofs, lemmas, totals = step.record["then"][:-1], [], _totals(branch.goal)
-    if any(map(_rests_on_denial, [branch.goal] * len(needs), needs, proofs)):
+    proofs, lemmas, totals = step.proofs[:-1], [], _totals(branch.goal)
+    denial = str(branch.claim.normalised().polynomial) if branch.goal.claim else None
+    denials = [[x for x in goal.facts if str(x.polynomial) == denial] for goal in needs]
+    if denial and any(map(rests_on, denials, needs, proofs)):
         branch.say(f"We may suppose here that ${branch.aim}$ fails.")
     branch.end_paragraph()
     count, names = 0, {"term": "Proof of the bound.", "logarithms": "The sign of the derivative."}
+    is_whole = all(x.kind == "sum" and x.denominator.is_one() for x in totals.members)
+    main_lead = "It says that" if is_whole else "With denominators cleared, it says that"
     for goal, proof in zip(needs, proofs, strict=True):
         is_main = goal is needs[-1] and step.record["step"] in names
         is_told = is_main or bool(proof)
         count += is_told
         lemma = branch.case(count, goal)
         lemma.label = names[step.record["step"]] if is_main else f"Check {count}."
-        lemma.page = branch.page if is_told else replace(branch.page, paragraphs=[])
+        lemma = lemma if is_told else lemma.unheard()
         used = work.names_of(*goal.claim.parts) if goal.claim else set()
         for name, index, *radicand in totals.roots:
             if name in totals.running and name in used:
@@ -136,7 +142,7 @@ def _with_lemmas(branch: SolutionBranch, step: ReplayedStep, ending: str) -> Bra
         if facts := [x for x in new_conditions(branch.goal, goal) if _is_bound(x, totals)]:
             lemma.say(f"Here {lemma.facts_text(facts, '.')}")
         lemma.name_claim()
-        lead = "With denominators cleared, this is" if is_main else "The argument needs"
+        lead = main_lead if is_main else "The argument needs"
         lemma.say(f"{lead} ${lemma.aim}$, where {lemma.definition()}")
         lemmas.append(lemma)
     branch.say(ending)
@@ -148,24 +154,11 @@ def _is_bound(fact: Fact, totals: GoalTotals) -> bool:
     return totals.running[0] in names and names.isdisjoint(totals.running[1:])
 
 
-def _rests_on_denial(main: Goal, lemma: Goal, proof: list[Any]) -> bool:
-    if main.claim is None:
-        return False
-    denial = str(main.claim.normalised().polynomial)
-    others = tuple(x for x in lemma.facts if str(x.polynomial) != denial)
-    try:
-        check_proof(replace(lemma, facts=others), proof)
-    except Rejected:
-        return True
-    return False
-
-
 def _term(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     goal, relation = branch.goal, step.record["relation"]
     totals, weights = _totals(goal), _weights(goal, step)
-    bound = branch.formula(_bound_text(weights, _terms(totals), relation), ".")
+    bound, added = (branch.formula(x, ".") for x in _bound_texts(goal, weights, relation))
     branch.say(f"Each value ${totals.running[0]}$ of the $x_i$ satisfies {bound}")
-    added = branch.formula(_bound_text(weights, {x: x for x in weights}, relation), ".")
     ending = f"Adding these $n$ bounds gives {added}"
     if step.record.get("narrows"):
         each = new_conditions(totals.each, _totals(step.goals[-1]).each)
@@ -219,11 +212,14 @@ def _few_values(branch: SolutionBranch, step: ReplayedStep) -> Branches:
     power = record.get("power", 1)
     blocks = [*record["blocks"], *filter(None, map(record.get, ("low", "high")))]
     values = (x.get("value") or expanded_text(read_polynomial(before, x["bound"])) for x in blocks)
-    shares = [f"${x['count']}$ equal ${value}$" for x, value in zip(blocks, values, strict=True)]
+    shares = [
+        f"${x['count']}$ of them equal ${value}$" for x, value in zip(blocks, values, strict=True)
+    ]
+    most, subject = len(record["blocks"]), "x_i" if power == 1 else f"x_i^{power}"
     branch.say(
-        "By the half-degree principle (Timofte; Riener), if the inequality fails at all, it fails "
-        f"at a point with few distinct values. So suppose that, of the "
-        f"${'x_i' if power == 1 else f'x_i^{power}'}$, {listed(shares)}."
+        "By the half-degree principle (Timofte; Riener), it is enough to consider points at which "
+        f"the ${subject}$ take at most {counted(most, 'value')}"
+        f"{' besides the extreme ones' if blocks[most:] else ''}. Say that {listed(shares)}."
     )
     branch.say(f"Then {branch.facts_text(new_conditions(before, goal), '.')}")
     return move_on(branch, goal)

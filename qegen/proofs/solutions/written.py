@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from qegen.algebra.terms import Term, power_texts, sum_text
+from qegen.algebra.terms import SPACED, Term, positive_first_text, power_texts, sum_text
 from qegen.proofs.solutions.formulas import bracketed, quotient_text, split_outside_brackets
 from qegen.verifier.expressions import CLAIM
 
@@ -44,11 +44,15 @@ def written_terms(text: str, claim: str = "") -> list[WrittenTerm]:
     return terms
 
 
-def terms_text(terms: Iterable[WrittenTerm], times: Fraction = Fraction(1)) -> str:
-    """Write the terms that share their squared brackets as one."""
+def terms_text(
+    terms: Iterable[WrittenTerm],
+    times: Fraction = Fraction(1),
+    common: tuple[str, int] | None = None,
+) -> str:
+    """Write as one the terms that share their squared brackets, or the `common` power."""
     groups: dict[object, list[WrittenTerm]] = {}
     for place, (number, powers) in enumerate(terms):
-        squares = tuple(x for x in powers if x[0].startswith("(") and x[1] % 2 == 0)
+        squares = tuple(x for x in powers if x == common or (x[0][0] == "(" and x[1] % 2 == 0))
         others = tuple(x for x in powers if x not in squares)
         groups.setdefault(squares or place, []).append(WrittenTerm(number * times, others))
     shown = []
@@ -57,7 +61,8 @@ def terms_text(terms: Iterable[WrittenTerm], times: Fraction = Fraction(1)) -> s
         first = Term(1, (bracketed(sum_text(parts)),)) if parts[1:] else parts[0]
         shared = power_texts(key if isinstance(key, tuple) else ())
         shown.append(Term(first.coefficient, (*first.factors, *shared)))
-    return sum_text(shown)
+    is_turned = shown and shown[0].coefficient < 0
+    return positive_first_text(shown, SPACED) if is_turned else sum_text(shown)
 
 
 def without_brackets(text: str) -> str:
