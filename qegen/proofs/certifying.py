@@ -1,6 +1,7 @@
 """A certificate of version 2: proofs for the n that may hold, and a point where one fails."""
 
 import json
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,8 +12,6 @@ from qegen.algebra.progressions import Progression, between, complement, covered
 from qegen.decide.race import NotApplicable, first_answer
 from qegen.language.reading import parse_statement
 from qegen.proofs.certificate_layout import certificate_text
-from qegen.proofs.every_n.methods import prove_in_totals
-from qegen.proofs.refuting.search import refute
 from qegen.support.deadline import Deadline
 from qegen.support.errors import Unfinished
 from qegen.support.verdicts import Verdict
@@ -133,7 +132,18 @@ def _accepted(text: str) -> tuple[str, Verdict]:
     return text, record["verdict"]
 
 
+def _keep_one_thread() -> None:
+    """The searches load NumPy, so only workers import them.
+
+    Its idle threads would make every later worker a new interpreter, in the place of a fork.
+    """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def _in_variables(question: Question, n: int, deadline: Deadline) -> Record:
+    _keep_one_thread()
+    from qegen.proofs.refuting.search import refute
+
     try:
         proofs = []
         for link in goals_in_variables(question, n):
@@ -146,6 +156,9 @@ def _in_variables(question: Question, n: int, deadline: Deadline) -> Record:
 
 
 def _in_totals(question: Question, values: Progression, deadline: Deadline) -> Record:
+    _keep_one_thread()
+    from qegen.proofs.every_n.methods import prove_in_totals
+
     try:
         part = prove_in_totals(question, values.first, values.last, deadline)
     except Rejected as error:

@@ -9,7 +9,6 @@ import pytest
 import sympy
 
 import qegen
-from qegen.proofs import certifying
 from qegen.proofs.outline import outline_text
 from qegen.proofs.solutions.solution import TELLERS_BY_KIND, solution_sections
 from qegen.proofs.typesetting import typeset
@@ -158,7 +157,7 @@ def test_a_failure_for_every_n_claims_what_is_certified():
 
 @pytest.mark.parametrize("proof", [None, []], ids=["none is found", "a wrong one is found"])
 def test_without_an_accepted_certificate_it_is_undecided(cli, tmp_path, monkeypatch, proof):
-    monkeypatch.setattr(certifying, "refute", lambda goal, deadline: proof)
+    monkeypatch.setattr("qegen.proofs.refuting.search.refute", lambda goal, deadline: proof)
     path = tmp_path / "proof.json"
     outcome = cli("prove", "a^2 + b^2 >= 2ab", "--json", "--certificate", path)
     record = json.loads(outcome.out)
