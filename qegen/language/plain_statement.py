@@ -5,17 +5,22 @@ No algebra is done here, so that the verifier can start from the same trees as `
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
 from qegen.algebra.formula import (
+    And,
+    Atom,
     Formula,
+    Or,
     all_of,
     any_of,
     atom,
     atoms,
     negation,
+    replace_atoms,
 )
 from qegen.language.comparisons import Comparison, conjuncts
 from qegen.language.reading import parse_statement
@@ -88,6 +93,8 @@ def read_plain(
     sides = iter(writer.indexed(tree, {}) if resolved.letter else tree for tree in resolved.trees)
     pairs = {x: [(next(sides), next(sides))] for x in compared}
     pairs |= {x: list(writer.each(x)) for x in leaves if x not in pairs}
+    parts = formula.parts if isinstance(formula, And) else [formula]
+    formula = all_of(_at_each_index(x, pairs) if isinstance(x, Or) else x for x in parts)
     texts = tuple(dict.fromkeys(tree.text for tree in trees))
     return PlainStatement(
         text, claims, formula, texts, pairs, writer, resolved, named or (), known, notes
@@ -109,6 +116,35 @@ def _condition(tree: Node) -> Formula[Comparison]:
         case ast.Implication():
             return any_of([negation(_condition(tree.left)), _condition(tree.right)])
     raise condition_error(tree)
+
+
+def _at_each_index(
+    choice: Or[Comparison], pairs: dict[Comparison, list[Sides]]
+) -> Formula[Comparison]:
+    """In `x_i = 0 or x_i = 1` each i has its own choice. The copies are added to `pairs`."""
+    on_each = [x.subject for x in atoms(choice) if is_on_each(x.subject)]
+    if len(on_each) < 2:
+        return choice
+
+    def reach(condition: Comparison) -> tuple[object, ...]:
+        nodes = ast.outside_sums(condition[1:3], ast.Subscripted)
+        running = [x.index for x in nodes if x.index.is_running]
+        offsets = [0, *(x.offset for x in running)]
+        return running[0].letter, min(offsets), max(offsets)
+
+    if len(set(map(reach, on_each))) > 1:
+        raise on_each[-1].place.error(
+            "ambiguous: the sides of this 'or' run over different indices"
+        )
+
+    def at(k: int, leaf: Atom[Comparison]) -> Formula[Comparison]:
+        if (whole := leaf.subject) not in on_each:
+            return leaf
+        copy = Comparison(whole.relation, *pairs[whole][k], whole.place)
+        pairs[copy] = [pairs[whole][k]]
+        return Atom(copy, leaf.signs)
+
+    return all_of(replace_atoms(choice, partial(at, k)) for k in range(len(pairs[on_each[0]])))
 
 
 def _roles(
