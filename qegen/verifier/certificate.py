@@ -69,6 +69,9 @@ def _checked(record: Any) -> Proved:
     require(proved or failing, "nothing is proved")
 
     holding = [values_of(x) for x in read.typed(record["holds_for"], list, "holds_for")]
+    read.limit_repeats(holding, "set of n")
+    # To describe the sets takes time that is quadratic in their number.
+    work.charge((len(holding) + len(failing)) ** 2 // 2)
     for first, last, _ in holding:
         beyond = [] if last is None else [Values(last + 1, None)]
         require(_cover_from(proved + beyond, first), "an n is claimed to hold that has no proof")

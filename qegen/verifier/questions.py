@@ -109,6 +109,8 @@ def trees_in_variables(question: Question, n: int) -> QuestionTrees:
     require(names, "the statement has no variable")
     require(question.variables in ((), names), "the variables are not those of the statement")
     require(len(read.writer.summed) == n, "n is not that of the statement")
+    # The domain binds every variable, so a reader must be shown those beyond the n.
+    require(question.variables or len(names) == n, "the variables must be listed")
     conditions = replace_atoms(
         read.conditions, lambda x: all_of(Atom(pair, x.signs) for pair in sides[x.subject])
     )

@@ -1,7 +1,7 @@
 """The values in a certificate of any version, read within fixed limits."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -42,6 +42,10 @@ def require(condition: object, complaint: str) -> None:
 def limit(size: int, most: int, what: str) -> None:
     if size > most:
         raise CertificateTooLarge(f"{what} is past the verifier's limit")
+
+
+def limit_repeats(entries: Sequence[Hashable], what: str) -> None:
+    limit(len(entries), len(set(entries)), f"a repeated {what}")
 
 
 @contextmanager

@@ -18,7 +18,10 @@ def cover(parts: Sequence[Values], start: int) -> bool:
         active = [x for x in parts if x.first <= low and (x.last is None or low <= x.last)]
         if any(x.step == 1 for x in active):
             continue
-        length = lcm(*(x.step for x in active))
+        length = 1
+        for part in active:
+            # A longer period is refused or cut short, and would be slow to find.
+            length = min(lcm(length, part.step), _MOST_PERIOD + 1)
         length = min(length, beyond - low) if beyond else length
         limit(length, _MOST_PERIOD, "the period of a set of n")
         work.charge(sum(length // x.step for x in active) // 8)

@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 from flint.utils.flint_exceptions import DomainError
 
 from qegen.algebra import checked
-from qegen.algebra.roots import Algebraic, real_roots
+from qegen.algebra.roots import Algebraic, real_roots, sign
 from qegen.support.budget import PAYMENT
 from qegen.verifier.reading import limit
 
@@ -240,7 +240,13 @@ def factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
     recombining = 0 if len(polynomial) < 2 else degree**4 // (100 if used > 1 else 10_000)
     charge(60 * (1 + used) + len(polynomial) * used * degree * words // 4 + lifting + recombining)
     unit, found = checked.factorisation(polynomial)
-    return unit, [(factor, int(k)) for factor, k in found]
+    # The sign of a claim hangs on the factors, so FLINT's scaling and order are not relied on.
+    powers = []
+    for factor, k in found:
+        scale = sign(factor.leading_coefficient()) * content(factor)
+        unit *= scale ** int(k)
+        powers.append((factor / scale, int(k)))
+    return unit, sorted(powers, key=lambda pair: (pair[0].monoms(), pair[0].coeffs()))
 
 
 def resultant(left: fmpq_mpoly, right: fmpq_mpoly, variable: int) -> fmpq_mpoly:

@@ -35,6 +35,8 @@ VERSION = 1
 _KEYS = (
     "format version statement domain from verdict holds_for complete field forms tables failures"
 )
+# To add a failure costs the search the square of their number, so that these would take it days.
+_MOST_FAILURES = 10_000
 _MONOMIALS = [(4,), (3, 1), (2, 2), (2, 1, 1), (1, 1, 1, 1)]
 
 
@@ -57,10 +59,12 @@ def check_certificate(record: Any) -> Verified:
     statement = _statement(read.typed(text, str, "the statement"))
     ring, quartics = _quartics(statement, domain == "nonneg", start, _field(field), forms)
     holding = [read.progression(x, start) for x in read.typed(holds_for, list, "holds_for")]
+    read.limit_repeats(holding, "set of n")
+    _limit_entries(entries, failures)
 
     tables = []
     missing = {(link, test) for link, form in enumerate(quartics) for test in form.tests}
-    for index, entry in enumerate(read.typed(entries, list, "the list of tables")):
+    for index, entry in enumerate(entries):
         with read.within(f"tables[{index}]"):
             keys = ("link", "blocks", "parameter", "factors", "tree")
             link, blocks, value, factors, tree = read.fields(entry, "a table", *keys)
@@ -78,7 +82,7 @@ def check_certificate(record: Any) -> Verified:
     require(not missing, "a test has no proof")
 
     failing = []
-    for index, entry in enumerate(read.typed(failures, list, "the list of failures")):
+    for index, entry in enumerate(failures):
         with read.within(f"failures[{index}]"):
             failing.append(_failure(entry, tables, start))
     if read.typed(complete, bool, "complete"):
@@ -86,6 +90,22 @@ def check_certificate(record: Any) -> Verified:
     proved = "fails" if failing else "holds" if cover(holding, start) else "undecided"
     require(verdict == proved, f"the verdict is not the one that is proved, which is '{proved}'")
     return Verified(statement, domain, start, holding, failing, complete)
+
+
+def _limit_entries(tables: Any, failures: Any) -> None:
+    """The search writes a test once, and a table for a parameter value only for a failure.
+
+    Each failure grows from an n that no earlier one has.
+    """
+    tables = [x for x in read.typed(tables, list, "the list of tables") if type(x) is dict]
+    failures = [x for x in read.typed(failures, list, "the list of failures") if type(x) is dict]
+    read.limit(len(failures), _MOST_FAILURES, "the number of failures")
+    tests = [repr([x.get(key) for key in ("link", "blocks", "parameter")]) for x in tables]
+    read.limit_repeats(tests, "table")
+    read.limit_repeats([repr(x.get("n")) for x in failures], "failure")
+    served = {repr(x.get("table")) for x in failures}
+    special = [x for x in tables if x.get("parameter") is not None and x.get("tree") is None]
+    read.limit(len(special), len(served), "the number of tables")
 
 
 def _failure(record: Any, tables: list[RebuiltTable], start: int) -> Values:

@@ -1,12 +1,13 @@
 """Version 1, part 4: proof trees, and the n that their regions reach."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from math import gcd, lcm
 from typing import Any
 
 from qegen.verifier import reading as read
-from qegen.verifier.reading import Values, require
+from qegen.verifier.reading import Rejected, Values, require
 from qegen.verifier.version_1.polynomials import (
     RING,
     degree,
@@ -24,15 +25,20 @@ from qegen.verifier.version_1.signs import (
 )
 
 _UNITS = ((0, 1, 0, 0, 0), (0, 0, 1, 0, 0), (0, 0, 0, 0, 0))
+# A table may have so many cuts before each is asked whether it is needed.
+_UNQUESTIONED_CUTS = 100
+# The search cuts a settled region only within a run of cuts that it plans at once, each above the
+# last. Of those, at most 41 are needless.
+_MOST_NEEDLESS_CUTS = 50
 
 
 def check_tree(
     table: RebuiltTable, tree: Any, corners: Sequence[Point], holds: bool
 ) -> Iterator[Values]:
     """Check that the test passes, or fails, on a region. Yield the n of the parts left out."""
-    pending = [(tree, ClaimedRegion(corners, t=table.values_of_t), 0)]
+    pending = [(tree, ClaimedRegion(corners, t=table.values_of_t), 0, 0)]
     while pending:
-        node, place, depth = pending.pop()
+        node, place, depth, spare = pending.pop()
         read.limit(depth, read.MOST_DEPTH, "the depth of a tree")
         if node == "skip":
             yield from _values_of_n(place.corners)
@@ -47,7 +53,25 @@ def check_tree(
             kind = "k" if "k" in node else "t" if "t" in node else "cut"
             where, *halves = read.fields(node, "a branch", kind, "below", "above")
             places = _cut_plane(place, where) if kind == "cut" else _cut_range(place, kind, where)
-            pending += zip(halves, places, [depth + 1] * 2, strict=True)
+            table.cuts += 1
+            is_needless = table.cuts > _UNQUESTIONED_CUTS and _is_settled(table, node, place, holds)
+            read.limit(is_needless, spare, "the number of needless cuts")
+            spares = (0, spare - 1 if is_needless else _MOST_NEEDLESS_CUTS)
+            pending += zip(halves, places, [depth + 1] * 2, spares, strict=True)
+
+
+def _is_settled(table: RebuiltTable, node: Any, place: ClaimedRegion, holds: bool) -> bool:
+    """Whether the region is empty, or the signs of the branch's last leaf hold on all of it."""
+    if not place.corners:
+        return True
+    while isinstance(node, dict) and "above" in node:
+        node = node.get("below") if node["above"] == "skip" else node["above"]
+    if isinstance(node, dict) and "signs" in node:
+        # A fault in the leaf is reported in its turn, and the whole region may be past a limit.
+        with suppress(Rejected):
+            claims = table.claims(node["signs"], holds)
+            return table.confirms(claims, partial(table.ring.signs, place=place))
+    return False
 
 
 def _cut_plane(place: ClaimedRegion, text: Any) -> list[ClaimedRegion]:
@@ -70,6 +94,7 @@ def _cut_range(place: ClaimedRegion, name: str, text: Any) -> list[ClaimedRegion
 def _check_sweep(table: RebuiltTable, records: Any, place: ClaimedRegion, holds: bool) -> None:
     """Curves that neither meet nor cross a side keep their order: one column shows all signs."""
     cases = [table.claims(record, holds) for record in read.typed(records, list, "a sweep")]
+    read.limit_repeats([frozenset(case.items()) for case in cases], "case of a sweep")
     require(place.corners, "signs are claimed for an empty region")
     factors = table.distinct_factors(cases)
     fixed = {str(factor): table.ring.signs(factor, place) for factor in factors}

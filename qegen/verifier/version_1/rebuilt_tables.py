@@ -103,6 +103,8 @@ class RebuiltTable:
         require(factors.keys() <= rebuilt.keys(), "a table factors an unknown discriminant")
         self.factors = {x: self._multiplied_back(factors[x], rebuilt[x], x) for x in factors}
         self._decided: set[tuple[Any, ...]] = set()
+        # How many have been met in its own tree and in those of its failures.
+        self.cuts = 0
 
     def _at(self, value: Any) -> list[fmpq_mpoly]:
         """Put a ratio of polynomials in n for the parameter, and clear the denominator."""
@@ -140,12 +142,16 @@ class RebuiltTable:
         self, entries: Any, whole: fmpq_mpoly, name: str
     ) -> list[tuple[fmpq_mpoly, int]]:
         wrong = f"the factors of {name} do not multiply to it"
-        whole, factors, total = self.ring.reduce(whole), [], _ONE
+        whole, total = self.ring.reduce(whole), _ONE
+        factors: list[tuple[fmpq_mpoly, int]] = []
         for entry in read.typed(entries, list, "a list of factors"):
             text, exponent = read.items(entry, 2, "a factor")
             factor = self.ring.reduce(sum_of_monomials(text, "wnjkt"))
             exponent = read.integer(exponent)
             require(0 < exponent <= MOST_DEGREE, wrong)
+            # The search writes one constant, first. The degrees bound the number of the others.
+            if not any(degree(factor, x) for x in "njkt"):
+                read.limit(len(factors) + exponent, 1, "the number of constant factors")
             for _ in range(exponent):
                 fits = (degree(total, x) + degree(factor, x) <= degree(whole, x) for x in "njkt")
                 require(all(fits), wrong)
