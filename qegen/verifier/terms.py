@@ -146,8 +146,7 @@ class TermReader:
     def lowest(self, ratio: Ratio) -> Ratio:
         numerator, powers = ratio.numerator, dict(ratio.powers)
         for f in powers:
-            while powers[f] and (smaller := work.quotient(numerator, self.factors[f])) is not None:
-                numerator, powers[f] = smaller, powers[f] - 1
+            numerator, powers[f] = work.cancelled(numerator, self.factors[f], powers[f])
         return Ratio(numerator, {f: k for f, k in powers.items() if k})
 
     def new_variable(self, name: str) -> Ratio:

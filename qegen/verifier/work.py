@@ -221,6 +221,13 @@ def quotient(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> fmpq_mpoly | None:
         return None
 
 
+def cancelled(dividend: fmpq_mpoly, divisor: fmpq_mpoly, exponent: int) -> tuple[fmpq_mpoly, int]:
+    """Divide by the divisor up to so many times. Return the quotient and the exponent left."""
+    while exponent and (smaller := quotient(dividend, divisor)) is not None:
+        dividend, exponent = smaller, exponent - 1
+    return dividend, exponent
+
+
 def _may_divide(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> bool:
     """By Gauss's lemma, an exact quotient of primitive polynomials is an integer at integers.
 

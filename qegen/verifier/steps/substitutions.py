@@ -118,8 +118,7 @@ class QuotientMap:
         ring = work.ring_of(f"x{k}" for k in range(len(self._numerators) + len(bottoms)))
         numerator = work.composed(ring.from_dict(terms), [*self._numerators, *bottoms])
         for place, bottom in enumerate(bottoms):
-            while tops[place] and (smaller := work.quotient(numerator, bottom)) is not None:
-                numerator, tops[place] = smaller, tops[place] - 1
+            numerator, tops[place] = work.cancelled(numerator, bottom, tops[place])
         return numerator, list(zip(bottoms, tops, strict=True))
 
     def quotient(self, polynomial: fmpq_mpoly) -> TopAndBottom:

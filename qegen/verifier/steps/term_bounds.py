@@ -51,9 +51,8 @@ class TermQuotient:
         require(unit, "a denominator is 0")
         top, divisors = self.top / unit, []
         for factor, power in factors:
-            while power and (smaller := work.quotient(top, factor)) is not None:
-                top, power = smaller, power - 1
-            divisors += [factor] if power % 2 else []
+            top, left = work.cancelled(top, factor, power)
+            divisors += [factor] if left % 2 else []
         return Fact(top, signs, tuple(divisors))
 
 
