@@ -10,6 +10,7 @@ from qegen.api.check_request import BASIS_NEEDS_COEFFICIENTS, CheckRequest
 from qegen.api.check_result import CheckResult, Reading, check_result
 from qegen.api.options import read_basis, read_domain, read_given, read_strict
 from qegen.decide.outcome import WorkOptions
+from qegen.decide.point_text import count_text
 from qegen.decide.quartic_verdicts import decide_form
 from qegen.language.coefficients import read_coefficients
 from qegen.language.numbers import number_warnings, read_n
@@ -58,13 +59,22 @@ def check(
     count = None if n is None else read_n(n)
     options = read_domain(domain), read_basis(basis), read_strict(strict), read_given(given)
     question = CheckRequest(inequality, coefficients, count, *options, start=read_start(start, n))
-    return answer(question, WorkOptions(timeout, executor))
+    return answer_alone(question, WorkOptions(timeout, executor))
 
 
 def read_start(start: object, n: object) -> int | None:
     if start is not None and n is not None:
         raise InputError("give one n or the least n, not both")
     return None if start is None else read_n(start)
+
+
+def answer_alone(question: CheckRequest, work: WorkOptions) -> CheckResult:
+    """Answer a question that is not a row of a file, where the least n is only a default."""
+    result = answer(question, work)
+    if question.start is None or result.n is None:
+        return result
+    note = f"the statement fixes n = {count_text(result.n)}, so the least n is not used"
+    return replace(result, notes=(*result.notes, note))
 
 
 def answer(question: CheckRequest, work: WorkOptions) -> CheckResult:

@@ -70,8 +70,10 @@ def _answer_row(row: Row, defaults: CheckRequest, timeout: float | None) -> Answ
 
 def _answer_from_start(row: Row, question: CheckRequest, work: WorkOptions) -> CheckResult:
     try:
-        if "from" in row.fields:
-            question = question._replace(start=read_n(row.fields["from"]))
+        if isinstance(start := row.fields.get("from"), InputError):
+            raise start
+        if start is not None:
+            question = question._replace(start=read_n(start))
     except InputError as error:
         # Where n is fixed, a column of that name may well say where the problem comes from.
         if (result := answer(question._replace(stops_at_failure=True), work)).n is None:

@@ -76,7 +76,7 @@ def command(
     If nothing fixes n, the answer is for every n. Without --timeout, what is not settled in about a
     minute is then reported as undecided.
     """
-    from qegen.api.check import answer, read_start
+    from qegen.api.check import answer_alone, read_start
     from qegen.api.check_request import CheckRequest
     from qegen.cli.check_output import open_writer
     from qegen.cli.progress import stage_bar
@@ -105,7 +105,7 @@ def command(
 
             return check_file(path, encoding, question, WorkOptions(timeout, executor), writer)
         with stage_bar("subproblems") as progress:
-            result = answer(question, WorkOptions(timeout, executor, progress))
+            result = answer_alone(question, WorkOptions(timeout, executor, progress))
         common.print_notes(result.notes, only_warnings=True)
         writer.single(result)
         return STATUS_OF_VERDICT[result.verdict]

@@ -243,3 +243,40 @@ def test_a_column_from_is_read_only_where_n_is_open(cli, tmp_path):
     path.write_text("inequality,from\na^2 + b^2 >= 2ab,Euclid\nP2 >= 0,Euclid\n")
     first, second = cli("check", "--file", path).out.splitlines()
     assert "holds (n = 2" in first and "error: from: " in second
+
+
+@pytest.mark.parametrize(
+    ("text", "is_refused"),
+    [
+        ("inequality,from,From\na^2 + b^2 >= 0,3,4\nP2 >= 0,3,4\n", True),
+        ('{"inequality": "a^2 + b^2", "from": {"p": 3}}\n{"inequality": "P2", "from": [3]}', True),
+        ('{"inequality": "a^2", "from": 3, "from": 4}\n{"inequality": "P2", "from": "x"}', True),
+        ("inequality;from\na^2 + b^2 >= 0;1.934\nP2 >= 0;3,0\n", False),
+    ],
+)
+def test_no_value_of_from_spoils_a_row_that_fixes_n(cli, tmp_path, text, is_refused):
+    (path := tmp_path / "rows").write_text(text)
+    fixed, left_open = csv.DictReader(io.StringIO(cli("check", "--file", path, "--csv").out))
+    assert fixed["verdict"] == "holds"
+    assert left_open["message"].startswith("from: " if is_refused else "holds for n >= 3")
+
+
+@pytest.mark.parametrize("text", ["a^2 + b^2 >= 2ab", "Let a, b > 0. Prove that a^2 + b^2 >= ab."])
+def test_a_least_n_that_is_not_used_gets_a_note(cli, text):
+    assert "fixes n = 2" in qegen.check(text, start=5).notes[-1]
+    assert "fixes n = 2" in cli("check", text, "--from", 5).out
+    assert "fixes n" not in cli("check", text).out
+
+
+@pytest.mark.parametrize(
+    "question",
+    [{"inequality": "P4"}, {"coefficients": [1] * 5}, {"inequality": r"\sum_i sqrt(x_i) >= 0"}],
+)
+def test_plain_truths_need_no_n(question):
+    result = qegen.check(**question)
+    assert (result.verdict, result.n, result.holds_for) == ("holds", None, (Progression(2, None),))
+
+
+def test_coefficients_need_no_n_on_the_command_line(cli):
+    assert "holds for n >= 2" in cli("check", "--coefficients=1,2,3,4,5").out
+    assert "first at  n = 2" in cli("check", "--coefficients=1,2,-7,4,5").out

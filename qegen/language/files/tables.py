@@ -14,6 +14,9 @@ from qegen.language.files.layout import COEFFICIENT_KEYS, COMMENT_MARKS, KEYS, k
 from qegen.support.errors import InputError
 
 _NUMERIC_KEYS = (*COEFFICIENT_KEYS, "n")
+# Where n is fixed, `from` may well say where a problem comes from. So a fault in it is kept as the
+# value of the field, and is raised only for a row that leaves n open.
+_SEVERAL_STARTS = "it must be a single value"
 _LINES_SAMPLED = 50
 _MOST_LINES_IN_ROW = 200
 _TOO_LONG = f"the line has more than {LONGEST_LINE:,} characters, which is the limit"
@@ -131,6 +134,9 @@ def _json_fields(text: str, fields: dict[str, Any]) -> None:
     for name, value in pairs:
         if (key := name if name in KEYS else key_of(name)) not in KEYS or value in (None, ""):
             continue
+        if key == "from" and (key in fields or isinstance(value, list)):
+            fields[key] = InputError(_SEVERAL_STARTS)
+            continue
         if key in fields:
             raise InputError(f"the key {key!r} appears twice")
         if isinstance(value, list) and (key != "given" or isinstance(value, _JsonObject)):
@@ -160,10 +166,13 @@ class _DelimitedRows:
         self._width = len(cells)
         self._names = KEYS.union(filter(None, map(key_of, cells)))
         self._columns: dict[str, int] = {}
+        self._start_places: list[int] = []
         for place, key in enumerate(map(key_of, cells)):
-            if key in self._columns:
+            if key == "from":
+                self._start_places.append(place)
+            elif key in self._columns:
                 raise InputError(f"line {number}: the header has the column {key!r} twice")
-            if key in KEYS:
+            elif key in KEYS:
                 self._columns[key] = place
 
     def __iter__(self) -> Iterator[Row]:
@@ -236,6 +245,19 @@ class _DelimitedRows:
         for key in (*unusual, "inequality", "given"):
             if key in fields:
                 fields[key] = self._plain(key, fields[key])
+        if self._start_places:
+            self._fill_start(cells, fields)
+
+    def _fill_start(self, cells: list[str], fields: dict[str, Any]) -> None:
+        written = (cells[place].strip() for place in self._start_places if place < len(cells))
+        starts = [unguarded(cell) if cell[0] in "'=" else cell for cell in written if cell]
+        if len(starts) > 1:
+            fields["from"] = InputError(_SEVERAL_STARTS)
+        elif starts:
+            try:
+                fields["from"] = self._plain("n", starts[0])
+            except InputError as error:
+                fields["from"] = error
 
     def _plain(self, key: str, cell: str) -> str:
         if _SPREADSHEET_ERROR.fullmatch(cell):
