@@ -1,7 +1,7 @@
 """`best`: the exact interval of a parameter for which an inequality holds."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,6 +14,7 @@ from qegen.api.check_result import Reading
 from qegen.api.options import read_domain, read_given
 from qegen.constants.interval import FoundEnd, FoundInterval, narrowing_intervals
 from qegen.decide.outcome import Point, WorkOptions
+from qegen.language.comparisons import Comparison
 from qegen.language.expansion import NotRational
 from qegen.language.normal_form import NoPoint, NormalForm
 from qegen.language.numbers import read_n
@@ -201,29 +202,45 @@ def _is_searchable(form: "OpenForm", question: _Question, *, must: bool) -> bool
 def _best_in_totals(
     question: _Question, form: "OpenForm", start: int | None, deadline: Deadline
 ) -> BestResult:
-    from qegen.constants.in_totals import total_intervals
-
     _require_one_scope(start, form.n)
     start = start or 2
     form.require_defined(start)
     parsed = parse_statement(question.inequality, read_given(question.given), form.parameters)
     request = CheckRequest(None, None, form.n, form.domain, "power", False, parsed.conditions)
     request = request._replace(start=None if form.n else start, stops_at_failure=True)
-    decide = partial(_counterexample, request, deadline.timeout)
-    found = _last_known(_in_child(deadline), total_intervals, form, parsed.claims, start, decide)
+    search = (form, parsed.claims, start, request, deadline.timeout)
+    found = _last_known(_in_child(deadline), _noted_intervals, *search)
     reading = Reading(tuple(map(str, form.links)), form.condition_texts)
     scope = (form.n, None if form.n else start, form.domain)
-    return _result(found, form.parameters[0], scope, form.notes(), reading)
+    return _result(found, form.parameters[0], scope, (*form.notes(), *found.notes), reading)
+
+
+def _noted_intervals(
+    form: "OpenForm",
+    claims: Sequence[Comparison],
+    start: int,
+    request: CheckRequest,
+    timeout: float | None,
+) -> Iterator[FoundInterval]:
+    """Search with `check` as the decider, and keep its last note on the n that have no point."""
+    from qegen.constants.in_totals import total_intervals
+
+    notes: list[str] = []
+    decide = partial(_counterexample, request, timeout, notes)
+    for found in total_intervals(form, claims, start, decide):
+        yield found._replace(notes=tuple(notes[-1:]))
 
 
 def _counterexample(
-    request: CheckRequest, timeout: float | None, claim: Node, asks_origin: bool
+    request: CheckRequest, timeout: float | None, notes: list[str], claim: Node, asks_origin: bool
 ) -> Point:
     from qegen.api.check import answer
+    from qegen.decide.every_n.driver import NO_POINT_AT
 
     result = answer(
         request._replace(inequality=claim, asks_origin=asks_origin), WorkOptions(timeout)
     )
+    notes.extend(note for note in result.notes if note.startswith(NO_POINT_AT))
     if result.verdict == "undecided":
         raise Unfinished(result.reason)
     return () if result.verdict == "holds" else cast(Point, result.witness)

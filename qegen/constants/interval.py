@@ -36,6 +36,7 @@ class FoundInterval(NamedTuple):
     reason: str | None = None
     # Where it holds on several intervals, and not between them, the ends of each.
     parts: tuple[tuple[FoundEnd | None, FoundEnd | None], ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def narrowing_intervals(form: NormalForm, start: int) -> Iterator[FoundInterval]:

@@ -89,3 +89,9 @@ def test_the_statement_on_blocks_agrees_with_the_users_own(inequality):
         counted = list(zip(point, (1, 3), strict=True))
         assert blocks.admits(point) == form.admits(counted)
         assert blocks.is_broken(blocks.links[0], point) == form.is_broken(form.links[0], counted)
+
+
+def test_an_n_with_no_point_is_named():
+    result = qegen.best("max_i x_i <= k", given=["P1 = 3", "0 <= x_i <= 1"])
+    assert interval(result) == "[1, oo)"
+    assert any("no point meets the conditions at n = 2," in note for note in result.notes)

@@ -31,6 +31,8 @@ _SCAN_WIDTH, _SCAN_WIDTH_ALONE = 6, 24
 # Once the least failing n is known, the later ones get these seconds or this share of the limit.
 _SECONDS_PAST_A_FAILURE, _SHARE_OF_A_LESSER_QUESTION = 10.0, 1 / 6
 _SECONDS_FOR_A_NOTE = 1.0
+# How the note on the n with no point begins.
+NO_POINT_AT = "no point meets the conditions at"
 
 
 def decide_range(
@@ -104,7 +106,7 @@ def _noting(outcome: EveryNOutcome, empty: Sequence[Progression]) -> EveryNOutco
         return outcome
     whole = Progression(min(part.first for part in empty), None)
     where = set_text(complement(whole, complement(whole, empty)), 200)
-    note = f"no point meets the conditions at {where}, so nothing can fail there"
+    note = f"{NO_POINT_AT} {where}, so nothing can fail there"
     return outcome._replace(notes=(note,))
 
 
