@@ -121,17 +121,21 @@ def _searched_ends(
         yield _NOTHING if isinstance(lower, float) or isinstance(upper, float) else (lower, upper)
 
 
+def _title_line(text: str) -> str:
+    line = " ".join(printable(text).split())
+    return line if len(line) <= _LONGEST_TITLE else f"{line[:_LONGEST_TITLE]}..."
+
+
 def _figure(title: str, result: BestResult, sizes: list[int], curves: Sequence[_Curve]) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
     panels = max(1, len(curves))
     figure = Figure(figsize=(8, 1.6 + 2.8 * panels), layout="constrained")
-    title = " ".join(printable(title).split())
-    title = title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE]}..."
-    figure.suptitle(
-        f"{title}\nin n {variables_text(None, result.domain == 'nonneg')}", parse_math=False
-    )
+    scope = f"in n {variables_text(None, result.domain == 'nonneg')}"
+    if conditions := result._reading.conditions:
+        scope += f", given {' and '.join(conditions)}"
+    figure.suptitle(f"{_title_line(title)}\n{_title_line(scope)}", parse_math=False)
     axes = figure.subplots(panels, sharex=True, squeeze=False)[:, 0]
     # Far from the origin, floats cannot tell one n from the next.
     origin = sizes[0] if sizes[0] > 10**6 else 0

@@ -53,6 +53,7 @@ def test_running_out_of_time_is_undecided(cli):
         ),
         ("M2 + M2/n >= k M1^2", ["-n", 4], ["limit: 1", "best at n = 4: 5/4 (1.25)"]),
         ("P3 >= k P1^3", [], ["no finite best constant at these n"]),
+        ("P2 >= k", ["--given", "P1 = 1"], ["in n real variables, given P1 - 1 = 0"]),
     ],
 )
 def test_plot_shows_the_curves_and_their_limits(cli, tmp_path, inequality, options, labels):
