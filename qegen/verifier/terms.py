@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from qegen.algebra import checked
 from qegen.algebra.formula import NONZERO, ZERO, Signs
 from qegen.algebra.rationals import rational_root, to_fmpq, to_fraction
 from qegen.language.syntax import ast
@@ -226,7 +227,7 @@ class TermReader:
         """The signs of its polynomial's derivatives tell a root from the others (Thom's lemma)."""
         polynomial = fmpq_poly([to_fmpq(c) for c in node.coefficients])
         roots = work.roots(polynomial)
-        is_simple = polynomial.gcd(polynomial.derivative()).degree() == 0
+        is_simple = all(k == 1 for _, k in checked.univariate_factors(polynomial))
         if not is_simple or node.which >= len(roots):
             raise unreadable(node)
         name, is_new = self.named("r", (node.coefficients, node.which), [], node)

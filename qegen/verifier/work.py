@@ -165,7 +165,7 @@ def composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly
     def horner(terms: list[tuple[tuple[int, ...], fmpq]], places: list[int]) -> fmpq_mpoly:
         if not places:
             charge(10 + len(images) * (1 + ring.nvars() // 4) + 2 * len(terms))
-            return polynomial.context().from_dict(dict(terms)).compose(*renamed, ctx=ring)
+            return checked.composed(polynomial.context().from_dict(dict(terms)), renamed)
         place, result = places[0], ring.constant(0)
         ordered = sorted(terms, key=lambda term: term[0][place])
         groups = {k: list(x) for k, x in groupby(ordered, lambda term: term[0][place])}
@@ -180,7 +180,7 @@ def composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly
         return result
 
     if not long or polynomial.is_zero():
-        return polynomial.compose(*renamed, ctx=ring)
+        return checked.composed(polynomial, renamed)
     # The longest image multiplies least often if it is outermost.
     return horner(list(polynomial.terms()), sorted(long, key=lambda p: -len(images[p])))
 

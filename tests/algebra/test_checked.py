@@ -125,9 +125,9 @@ def test_the_reader_multiplies_rightly():
 def test_only_the_search_for_proofs_calls_those_routines_itself():
     """Its results go through the verifier. The quartic's derivation uses SymPy, on fixed input."""
     routines = {"compose", "factor", "gcd", "resultant", "factor_squarefree", "xgcd"}
-    # Numbers are no polynomials, and CountedProducts multiplies through `checked`.
+    # Numbers are no polynomials, and CountedProducts and the verifier's `work` call `checked`.
     safe_owners = {"checked", "dense", "sympy", "self", "self._minors"}
-    safe_owners |= {"fmpq", "fmpz", "CountedProducts"}
+    safe_owners |= {"fmpq", "fmpz", "CountedProducts", "work"}
     root, callers = Path(qegen.__file__).parent, set()
     for path in root.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
