@@ -14,6 +14,7 @@ import z3
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from qegen import InputError, eliminate
+from qegen.algebra.digits import fraction_text
 from qegen.algebra.formula import atoms, map_subjects, truth
 from qegen.algebra.multivariate import univariate
 from qegen.algebra.roots import Algebraic, real_roots, sample_points, sign
@@ -54,7 +55,7 @@ def judged(question, values):
     solver.add(z3.Not(claim) if is_negated else claim)
     for name, x in [*values.items(), (names[-1], question.ring.field.theta)]:
         if x.degree > 1:
-            low, high = (z3.RealVal(str(end), context) for end in x.interval)
+            low, high = (z3.RealVal(fraction_text(end), context) for end in x.interval)
             minimal = z3_term(question.ring.in_variable(x.polynomial, names.index(name)), terms)
             solver.add(minimal == 0, low <= unknowns[name], unknowns[name] <= high)
     answer = solver.check()
