@@ -18,7 +18,7 @@ from qegen.verifier.goals import Fact
 
 _FEW_TERMS = 6
 _MOST_FACTORED_TERMS = 300
-_LONGEST_FORMULA = 420
+_LONGEST_FORMULA = 900
 _LONGEST_BEGINNING = 110
 
 
