@@ -150,7 +150,8 @@ def _solved(
         return _best_symmetric(form, start or 2, deadline)
     except InputError as refusal:
         in_totals = None if isinstance(refusal, NoPoint) else _read_open(question, domain)
-        if in_totals and _is_searchable(in_totals, question, must=form is None):
+        must = form is None or form.has_conditions
+        if in_totals and _is_searchable(in_totals, question, must=must):
             return _best_in_totals(question, in_totals, start, deadline)
         if form is not None and form.statement.n is None:
             raise

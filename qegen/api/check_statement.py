@@ -34,10 +34,16 @@ _BEYOND_SYMMETRY = (NeedsGeneralReading, NotRational)
 _FEW_VARIABLES = 6
 _SECONDS_ALONE = 2.0
 _SECONDS_WITHOUT_ROUTES = 0.5
+# In more variables, the answer shows the sums as they were written, and the witness in blocks.
+_MOST_SHOWN = 12
 
 
 class LeavesNOpen(Exception):
     """Neither the question nor its variables fix n."""
+
+
+class _TooLongToWriteOut(InputError):
+    """A symmetric statement needs the general methods, and they refuse it at this n."""
 
 
 def answer_statement(
@@ -103,8 +109,7 @@ def _decide_with_routes(question: CheckRequest, work: WorkOptions) -> _Decided:
             totals.require_defined(totals.n)
         except InputError:
             raise error from None
-        outcome = _by_routes(totals, None, Deadline(work.timeout))
-        return outcome, totals.n, totals.domain, Reading.of_totals(totals)
+        return _by_routes_alone(totals, totals.n, Deadline(work.timeout))
     is_quartic = form.n and isinstance(form, NormalForm) and form.is_quartic
     # The routes add nothing for a few variables that are written out.
     if is_quartic or (question.n is None and form.n <= _FEW_VARIABLES):
@@ -114,12 +119,21 @@ def _decide_with_routes(question: CheckRequest, work: WorkOptions) -> _Decided:
     # On a cluster, or with no workers to run side by side, the routes wait for their turn.
     deadline, is_local = Deadline(work.timeout), work.executor is None and process.AVAILABLE
     brief = min(_SECONDS_WITHOUT_ROUTES, deadline.timeout or math.inf) if is_local else work.timeout
-    outcome, n, domain, reading = _decide(form, question, work._replace(timeout=brief))
+    try:
+        outcome, n, domain, reading = _decide(form, question, work._replace(timeout=brief))
+    except _TooLongToWriteOut:
+        return _by_routes_alone(totals, form.n, deadline)
     if outcome.verdict == "undecided" and deadline.has_time():
         outcome = _by_routes(
             totals, partial(decide_singly, question) if is_local else None, deadline
         )
+    if reading.variables and n > _MOST_SHOWN:
+        reading = Reading.of_totals(totals)
     return outcome, n, domain, reading
+
+
+def _by_routes_alone(form: "OpenForm", n: int, deadline: Deadline) -> _Decided:
+    return _by_routes(form, None, deadline), n, form.domain, Reading.of_totals(form)
 
 
 def _by_routes(form: "OpenForm", single: "SingleCheck | None", deadline: Deadline) -> Outcome:
@@ -140,7 +154,10 @@ def _decide(
         try:
             return _with_help(form, question, work), form.n, form.domain, Reading.of(form)
         except _BEYOND_SYMMETRY:
-            form = _read_generally(question)
+            try:
+                form = _read_generally(question)
+            except InputError as error:
+                raise _TooLongToWriteOut(error.cause, error.text, error.position) from None
 
     from qegen.decide.any_inequality import decide_general
 

@@ -123,13 +123,9 @@ class NormalForm:
             return signs
         if len(changing) > 1 and (sign := sign_of([divisor.polynomial for divisor in changing])):
             return scaled(signs, sign)
-        # A sum of terms with no minus sign keeps its sign where the variables are nonnegative.
-        is_plain = not any("-" in divisor.text for divisor in self.statement.excluded)
-        helps = is_plain and not (self.nonneg or self.has_conditions)
-        advice = "take the nonneg domain, or " if helps else ""
         raise NeedsGeneralReading(
             f"cannot clear the denominator {changing[0].text}: it takes both signs; "
-            f"{advice}multiply through by its square"
+            "multiply through by its square"
         )
 
     def require_defined(self, start: int | None) -> None:

@@ -139,6 +139,13 @@ def test_one_large_n():
 
 
 @only_in_ci
+def test_a_denominator_of_both_signs_at_a_large_n():
+    result = qegen.check("P2/P1 >= P1", n=10**6)
+    first, second = (total(result.witness, lambda x, k=k: x**k) for k in (1, 2))
+    assert second / first < first
+    assert qegen.check("P3/P1 >= 0", given="P1 P3 >= 0", n=10**6).holds
+
+
 def test_a_small_witness_is_padded_to_a_large_n():
     result = qegen.check("sum_i 1/(1+x_i)^2 >= n/4", given=["prod_i x_i = 1", "x_i > 0"], n=10**18)
     assert prod(x**count for x, count in result.witness if x != 1) == 1

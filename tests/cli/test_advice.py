@@ -11,7 +11,6 @@ REFUSED = [
     ["check", "P4 >= k^2 P2^2"],
     ["check", "P4 >= k P2^2 + t P1^4"],
     ["check", "P8 >= k P3 P5"],
-    ["best", "P2/P1 >= k P1"],
     ["prove", "P6 >= k P3^2"],
     ["prove", "P4/(n-3) >= e4"],
     ["best", "P4/(n-3) >= k P2^2"],
@@ -33,8 +32,6 @@ def advised(message, arguments):
         yield [other, text, *flags, *(["-n", "3"] if "any one n" in message else [])]
     for flag, value in re.findall(r'(--from|--assume) "?(\d+$|[^"]+)', message):
         yield [*arguments, flag, value]
-    if "nonneg domain" in message:
-        yield [*arguments, "--domain", "nonneg"]
     for head in re.findall(r"'(forall \w+:)'", message):
         yield [command, f"{head} {text}", *flags]
 
@@ -51,4 +48,4 @@ def test_advice_can_be_followed(cli, monkeypatch, tmp_path, arguments):
 def test_each_kind_of_advice_is_given(cli):
     lines = [line for x in REFUSED for line in advised(cli(*x).err.splitlines()[0], x)]
     words = {word for line in lines for part in line for word in part.split()}
-    assert words >= {"check", "prove", "best", "--from", "--assume", "--domain", "forall"}
+    assert words >= {"check", "prove", "best", "--from", "--assume", "forall"}
