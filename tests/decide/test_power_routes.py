@@ -39,6 +39,7 @@ SHARP = [
     ("n P6 >= c P3^2", []),
     ("c abs(P1) <= sqrt(n)", ["P2 = 1"]),
     ("c P3^2 <= (n - 2)^2/(n(n - 1))", STANDARD),
+    ("c abs(P3) <= (n - 2)/sqrt(n(n - 1))", STANDARD),
     (f"c {LARGEST} <= sqrt((n - 1)/n)", STANDARD),
     (f"{LARGEST} - M1 <= sqrt(n - 1) sqrt(M2 - M1^2)/c", []),
     (f"M2 - M1^2 >= c ({LARGEST} - {LEAST})^2/(2n)", []),

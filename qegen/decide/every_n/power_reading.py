@@ -124,16 +124,18 @@ class _Renaming:
 
 def _pieces(problem: RootSystem, exact: bool) -> Iterator[RootSystem]:
     """Split `abs`, `min` and `max` into cases. Unless `exact`, leave out `!=` and what tells the
-    cases apart, since each further condition can cost one more distinct value. With roots all
-    stays, since it may be what keeps them defined.
+    cases apart, since each further condition can cost one more distinct value. What may keep a
+    root defined stays: every `!=`, and the conditions of the cases if a piece is under the root.
     """
     count = len(problem.system.conditions)
-    exact = exact or any(x.kind == "root" for x in problem.definitions)
+    roots = [x for x in problem.definitions if x.kind == "root"]
+    under_roots = variables_of(p for x in roots for p in x.polynomials)
+    exact = exact or any(x.variable in under_roots for x in problem.definitions if x not in roots)
     if problem.has_pieces:
         for case in problem.pieces():
             conditions = case.system.conditions
             yield from _pieces(case if exact else case.having(conditions[:count]), exact)
-    elif exact:
+    elif exact or roots:
         yield problem
     else:
         yield problem.having(c for c in problem.system.conditions if c.signs != NONZERO)
