@@ -1,6 +1,5 @@
 """Best constants for every n, or at one large n, against values that are known by hand."""
 
-import os
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,6 +10,7 @@ from qegen.constants.block_shapes import limit_bound, on_blocks, product_limit_b
 from qegen.constants.faces import NoValueHolds
 from qegen.language.open_reading import read_open
 from tests.constants.test_best import interval
+from tests.matrices import IN_CI
 
 SIMPLEX = ["x_i > 0", "P1 = 1"]
 STANDARD = ["P1 = 0", "P2 = 1"]
@@ -31,9 +31,7 @@ LONGER = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("inequality", "options", "expected"), QUICK + (LONGER if os.environ.get("CI") else [])
-)
+@pytest.mark.parametrize(("inequality", "options", "expected"), QUICK + (LONGER if IN_CI else []))
 def test_known_constants(inequality, options, expected):
     assert interval(qegen.best(inequality, timeout=120, **options)) == expected
 

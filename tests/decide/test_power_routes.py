@@ -1,6 +1,5 @@
 """The routes for statements in power sums, against known inequalities and against single n."""
 
-import os
 import random
 from fractions import Fraction
 
@@ -11,6 +10,7 @@ from qegen.algebra.progressions import Progression
 from qegen.decide.every_n.power_routes import by_few_values, by_means_or_terms
 from qegen.language.open_reading import read_open
 from qegen.support.deadline import Deadline
+from tests.matrices import seeds
 
 STANDARD = ["P1 = 0", "P2 = 1"]
 ORTHANT = ["x_i >= 0"]
@@ -125,7 +125,7 @@ SETTINGS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(32 if os.environ.get("CI") else 8))
+@pytest.mark.parametrize("seed", seeds(8, in_ci=32))
 def test_the_boundary_of_truth_is_where_single_n_put_it(seed):
     chance = random.Random(seed)
     terms, unit, given = SETTINGS[seed % len(SETTINGS)]

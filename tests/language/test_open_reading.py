@@ -1,6 +1,5 @@
 """The reading with n open means, at each n, what the reading at that one n does."""
 
-import os
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -15,6 +14,7 @@ from qegen.language.general_reading import read_general
 from qegen.language.open_form import RUNNING, NeedsOneN
 from qegen.language.open_reading import read_open
 from qegen.support.errors import InputError, Unfinished
+from tests.matrices import seeds
 
 TERMS = [
     *("x_i^3 - n x_i", "x_i/(2 - x_i)", "3n/(2x_i + 2)", "x_i/(P1 - x_i)", "abs(x_i - M1)"),
@@ -95,7 +95,7 @@ class TotalsAt:
         return all(verdicts)
 
 
-@pytest.mark.parametrize("seed", range(60 if os.environ.get("CI") else 30))
+@pytest.mark.parametrize("seed", seeds(30, in_ci=60))
 def test_each_n_means_what_it_does_alone(seed):
     chance = random.Random(seed)
     text = f"{random_side(chance)} {chance.choice(['>=', '<'])} {random_side(chance)} + 0 P1"

@@ -1,6 +1,5 @@
 """The steps to few values never lose the last point of a goal, and refuse what their rule does."""
 
-import os
 import random
 from contextlib import suppress
 from itertools import combinations, product
@@ -13,8 +12,9 @@ from qegen.real.systems import System, ring_of
 from qegen.verifier.proof_trees import apply_step, check_proof
 from qegen.verifier.questions import Question, goals_in_totals, goals_in_variables
 from qegen.verifier.reading import Rejected
+from tests.matrices import seeds
 
-SEEDS = range(30 if os.environ.get("CI") else 5)
+SEEDS = seeds(5, in_ci=30)
 HELD = [[1], [2], [1, 2], [1, 3], [1, 4]]
 
 
