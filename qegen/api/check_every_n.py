@@ -15,19 +15,15 @@ from qegen.decide.outcome import WorkOptions
 from qegen.language.normal_form import NormalForm
 from qegen.language.reading import read_statement
 from qegen.language.syntax.ast import Node
-from qegen.proofs.quartic.certificate_writing import certificate_of
 from qegen.proofs.quartic.forms import forms_of, read_family
-from qegen.proofs.quartic.search import ProofSearch
+from qegen.proofs.quartic.verified_search import SHARE_OF_SEARCH, verified_proof
 from qegen.support.deadline import Deadline, check_timeout, run_limited
 from qegen.support.errors import InputError, Unfinished, printable
 from qegen.support.verdicts import Domain
 from qegen.symmetric.intervals import Interval, IntervalEnd
-from qegen.verifier.reading import CertificateTooLarge, Rejected
-from qegen.verifier.version_1.certificate import check_certificate
+from qegen.verifier.reading import CertificateTooLarge
 
 _QUARTIC_METHOD = "the signs of the quartic's discriminants, as polynomials in n"
-# The rest of the time is for checking what the search for a proof has found.
-_SHARE_OF_SEARCH = 0.6
 
 
 def answer_every_n(
@@ -103,7 +99,7 @@ def _decide_quartic(
     question: CheckRequest, family: NormalForm, start: int, deadline: Deadline
 ) -> EveryNOutcome:
     try:
-        seconds = _SHARE_OF_SEARCH * deadline.remaining()
+        seconds = SHARE_OF_SEARCH * deadline.remaining()
         return run_limited(_proved, question, family, start, seconds, timeout=deadline)
     except (Unfinished, CertificateTooLarge, OverflowError) as error:
         return EveryNOutcome([], [], [Progression(start, None)], _QUARTIC_METHOD, reason=str(error))
@@ -112,13 +108,7 @@ def _decide_quartic(
 def _proved(
     question: CheckRequest, family: NormalForm, start: int, seconds: float
 ) -> EveryNOutcome:
-    proof = ProofSearch(forms_of(family, start), start).run(seconds)
-    try:
-        check_certificate(certificate_of(family, proof))
-    except CertificateTooLarge:
-        raise
-    except Rejected as error:
-        raise RuntimeError(f"the verifier refused the proof that was found: {error}") from None
+    proof, _ = verified_proof(family, start, seconds)
     failure = None
     if proof.fails_for:
         n = proof.fails_for[0].first

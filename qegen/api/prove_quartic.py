@@ -10,25 +10,20 @@ from qegen.api.proof_results import ProveResult, set_facts, statement_facts
 from qegen.decide.at_one_n import decide
 from qegen.language.normal_form import NormalForm
 from qegen.proofs.certificate_layout import certificate_text
-from qegen.proofs.quartic.certificate_writing import certificate_of
-from qegen.proofs.quartic.forms import forms_of
-from qegen.proofs.quartic.search import DEFAULT_SECONDS, Proof, ProofSearch
+from qegen.proofs.quartic.search import DEFAULT_SECONDS, Proof
 from qegen.proofs.quartic.table_outline import OutlineWriter
+from qegen.proofs.quartic.verified_search import SHARE_OF_SEARCH, verified_proof
 from qegen.proofs.quartic.witnesses import Witness
 from qegen.support.deadline import run_limited
 from qegen.support.errors import Unfinished
-from qegen.verifier.reading import CertificateTooLarge, Rejected
-from qegen.verifier.version_1.certificate import check_certificate
-
-# The rest of a time limit is for checking and writing what the search has found.
-_SHARE_OF_SEARCH = 0.6
+from qegen.verifier.reading import CertificateTooLarge
 
 
 def prove_quartic(
     family: NormalForm, stated: NormalForm, start: int, timeout: float | None
 ) -> ProveResult:
     """`family` is the claim as the certificate holds it, and `stated` has its hypotheses too."""
-    seconds = DEFAULT_SECONDS if timeout in (None, math.inf) else _SHARE_OF_SEARCH * timeout
+    seconds = DEFAULT_SECONDS if timeout in (None, math.inf) else SHARE_OF_SEARCH * timeout
     try:
         return run_limited(_proved, family, stated, start, seconds, timeout=timeout)
     except (Unfinished, CertificateTooLarge, OverflowError) as error:
@@ -37,14 +32,7 @@ def prove_quartic(
 
 
 def _proved(family: NormalForm, stated: NormalForm, start: int, seconds: float) -> ProveResult:
-    proof = ProofSearch(forms_of(family, start), start).run(seconds)
-    certificate = certificate_of(family, proof)
-    try:
-        check_certificate(certificate)
-    except CertificateTooLarge:
-        raise
-    except Rejected as error:
-        raise RuntimeError(f"the verifier refused the proof that was found: {error}") from None
+    proof, certificate = verified_proof(family, start, seconds)
     return _result(family, stated, proof, certificate_text(certificate))
 
 
